@@ -1,0 +1,9 @@
+//! Every reader goes through here: packed files, encodings, table dialects, settings, and the spelling of values.
+
+pub mod file;
+pub mod headers;
+pub mod settings;
+pub mod table;
+pub mod text;
+pub mod value;
+mod workbook;

@@ -1,0 +1,28 @@
+//! The languages of the reports.
+
+crate::text_enum! {
+    pub enum Language {
+        English = "en",
+        Japanese = "ja",
+    }
+}
+
+/// A sentence that is stored before it is known in which language a report will show it.
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Phrase {
+    pub en: String,
+    pub ja: String,
+}
+
+impl Phrase {
+    pub fn new(en: impl Into<String>, ja: impl Into<String>) -> Self {
+        Self { en: en.into(), ja: ja.into() }
+    }
+
+    pub fn get(&self, language: Language) -> &str {
+        match language {
+            Language::English => &self.en,
+            Language::Japanese => &self.ja,
+        }
+    }
+}
