@@ -1,0 +1,150 @@
+//! The output folder: Parquet tables, the state kept between runs, and writes that are whole or absent.
+
+mod atomic;
+pub mod column;
+mod parquet;
+pub mod row;
+pub mod sheet;
+
+use std::fs;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use chrono::NaiveDate;
+use chrono_tz::Tz;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+pub use atomic::write_file;
+use row::Row;
+
+use crate::error::{Error, Result};
+
+const PARTITION_PREFIX: &str = "service_date=";
+const PART_FILE: &str = "part.parquet";
+
+#[derive(Clone, Debug)]
+pub struct Store {
+    root: PathBuf,
+    zone: Tz,
+}
+
+impl Store {
+    /// Touches nothing on disk. Times are written in `zone`.
+    pub fn new(root: &Path, zone: Tz) -> Self {
+        Self { root: root.into(), zone }
+    }
+
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    /// A study's file, or a daily table's for one date.
+    pub fn file(&self, table: &str, date: Option<NaiveDate>) -> PathBuf {
+        let mut path = self.root.join("tables").join(table);
+        path.extend(date.map(|date| format!("{PARTITION_PREFIX}{date}")));
+        path.join(PART_FILE)
+    }
+
+    /// The dates that a daily table holds, in order.
+    pub fn dates(&self, table: &str) -> Result<Vec<NaiveDate>> {
+        let names = entries(&self.root.join("tables").join(table))?;
+        let dates = names.iter().filter_map(|name| name.strip_prefix(PARTITION_PREFIX)?.parse().ok());
+        Ok(dates.filter(|&date| self.file(table, Some(date)).is_file()).collect())
+    }
+
+    /// A date's rows; none if it is not stored. `R` may declare just the columns that its reader needs.
+    pub fn read_day<R: Row>(&self, date: NaiveDate) -> Result<Vec<R>> {
+        parquet::read(&self.file(R::TABLE, Some(date)))
+    }
+
+    /// A study's rows; none if it has not run.
+    pub fn read_study<R: Row>(&self) -> Result<Vec<R>> {
+        parquet::read(&self.file(R::TABLE, None))
+    }
+
+    /// Changes whenever the stored file does, and costs no reading of it. A file whose rows come out the same is
+    /// left alone, so work that depends on it can be skipped by this stamp.
+    pub fn stamp(&self, table: &str, date: Option<NaiveDate>) -> String {
+        file_stamp(&self.file(table, date))
+    }
+
+    pub fn batch(&self) -> Batch<'_> {
+        Batch { store: self, files: Vec::new() }
+    }
+
+    /// State that an earlier run left, unless it is absent or no longer fits `T`: it must be safe to rebuild.
+    pub fn read_state<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
+        serde_json::from_slice(&fs::read(self.state_file(name)).ok()?).ok()
+    }
+
+    pub fn write_state<T: Serialize>(&self, name: &str, state: &T) -> Result<()> {
+        write_json(&self.state_file(name), state)
+    }
+
+    pub fn state_file(&self, name: &str) -> PathBuf {
+        self.root.join("state").join(format!("{name}.json"))
+    }
+}
+
+/// Tables that are written together. Nothing is replaced until all of them are safely on disk.
+pub struct Batch<'a> {
+    store: &'a Store,
+    files: Vec<(PathBuf, Vec<u8>)>,
+}
+
+impl Batch<'_> {
+    pub fn add_day<R: Row>(&mut self, date: NaiveDate, rows: impl IntoIterator<Item = R>) -> Result<()> {
+        self.add(Some(date), rows)
+    }
+
+    pub fn add_study<R: Row>(&mut self, rows: impl IntoIterator<Item = R>) -> Result<()> {
+        self.add(None, rows)
+    }
+
+    fn add<R: Row>(&mut self, date: Option<NaiveDate>, rows: impl IntoIterator<Item = R>) -> Result<()> {
+        let path = self.store.file(R::TABLE, date);
+        let bytes = parquet::encode(rows.into_iter(), self.store.zone).map_err(|cause| {
+            Error::in_file(&path, format!("its rows cannot be encoded: {cause}. Please report this as a bug."))
+        })?;
+        self.files.push((path, bytes));
+        Ok(())
+    }
+
+    /// Whether any file changed.
+    pub fn commit(mut self) -> Result<bool> {
+        self.files.retain(|(path, bytes)| !atomic::holds(path, bytes));
+        atomic::write_together(&self.store.root.join("state").join("staging"), &self.files)?;
+        Ok(!self.files.is_empty())
+    }
+}
+
+pub fn write_json<T: Serialize>(path: &Path, value: &T) -> Result<()> {
+    let text = serde_json::to_string_pretty(value).map_err(|cause| Error::in_file(path, cause.to_string()))?;
+    write_file(path, (text + "\n").as_bytes())
+}
+
+/// A file's size and time of change, or nothing if it is absent.
+pub fn file_stamp(path: &Path) -> String {
+    let stamp = |file: fs::Metadata| {
+        let changed = file.modified().ok()?.duration_since(std::time::UNIX_EPOCH).ok()?;
+        Some(format!("{}@{}", file.len(), changed.as_nanos()))
+    };
+    fs::metadata(path).ok().and_then(stamp).unwrap_or_default()
+}
+
+/// A short digest, for telling whether inputs or settings changed.
+pub fn digest(bytes: impl AsRef<[u8]>) -> String {
+    format!("{:032x}", twox_hash::XxHash3_128::oneshot(bytes.as_ref()))
+}
+
+/// The sorted names in a folder, which may be absent.
+fn entries(folder: &Path) -> Result<Vec<String>> {
+    let listing = match fs::read_dir(folder) {
+        Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => return Ok(Vec::new()),
+        listing => listing.map_err(|cause| Error::io(folder, "list", &cause))?,
+    };
+    let mut names: Vec<String> = listing.filter_map(|entry| entry.ok()?.file_name().into_string().ok()).collect();
+    names.sort();
+    Ok(names)
+}
