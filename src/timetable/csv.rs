@@ -9,7 +9,8 @@ use crate::error::{Faults, Result};
 use crate::input::table::{Cell, Column, Table};
 use crate::input::text::fold;
 use crate::line::Line;
-use crate::time::{Clock, nearest_day};
+use crate::store::sheet;
+use crate::time::{Clock, clock_text, nearest_day};
 
 const COLUMNS: [Column; 8] = [
     Column::required("calendar"),
@@ -63,4 +64,24 @@ fn calendar(cell: Cell) -> Result<Calendar> {
         "daily" | "毎日" => Calendar::Daily,
         _ => Calendar::Date(cell.date().map_err(|_| cell.is_not("weekday, holiday, daily or a date"))?),
     })
+}
+
+/// The trains as a file that [`read`] takes back, to the second.
+pub fn to_csv<'a>(trains: impl IntoIterator<Item = &'a PlannedTrain>) -> Vec<u8> {
+    let time = |clock_s: Option<f64>| clock_s.map(clock_text).unwrap_or_default();
+    let rows = trains.into_iter().flat_map(|train| {
+        train.calls.iter().map(move |call| {
+            [
+                train.calendar.to_string(),
+                train.train.to_string(),
+                train.direction.to_string(),
+                train.class.as_deref().unwrap_or_default().to_owned(),
+                call.station.to_string(),
+                time(call.arrival_s),
+                time(call.departure_s),
+                u8::from(call.stops).to_string(),
+            ]
+        })
+    });
+    sheet::plain_csv(&["calendar", "train", "direction", "class", "station", "arrival", "departure", "stops"], rows)
 }

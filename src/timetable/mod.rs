@@ -9,6 +9,7 @@ use std::path::PathBuf;
 use chrono::{Datelike, NaiveDate, Weekday};
 use rustc_hash::FxHashSet;
 
+pub use self::csv::to_csv;
 use crate::error::{Faults, Result};
 use crate::input::settings::Section;
 use crate::line::Line;
@@ -30,6 +31,16 @@ pub enum Calendar {
     Kind(DayKind),
     Daily,
     Date(NaiveDate),
+}
+
+impl std::fmt::Display for Calendar {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Kind(kind) => kind.fmt(f),
+            Self::Daily => f.pad("daily"),
+            Self::Date(date) => date.fmt(f),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -86,6 +97,11 @@ impl Timetable {
             holidays: holidays.unwrap_or_default(),
             warnings: Vec::new(),
         })
+    }
+
+    /// Every train, whatever its calendar.
+    pub fn trains(&self) -> Vec<&PlannedTrain> {
+        self.trains.iter().collect()
     }
 
     pub fn day_kind(&self, date: NaiveDate) -> DayKind {
