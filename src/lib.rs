@@ -3,6 +3,7 @@
 //! Its interface is the command line and the tables that it writes. [`run`] offers the same commands to a program.
 
 // What is given.
+mod gates;
 mod input;
 mod line;
 mod timetable;
