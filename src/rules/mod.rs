@@ -1,3 +1,5 @@
+pub mod tables;
+
 use crate::input::settings::Section;
 
 #[derive(Clone, Debug)]
