@@ -6,14 +6,18 @@ use std::path::Path;
 use chrono::NaiveDate;
 
 use crate::error::{Faults, Result};
-use crate::input::table::Table;
+use crate::input::table::{Row, Table};
+use crate::input::value;
 
 pub fn read(path: &Path) -> Result<BTreeSet<NaiveDate>> {
-    let table = Table::read_headless(path, &["date"])?;
-    let is_heading =
-        |text: &str| !text.starts_with(char::is_numeric) || text.chars().filter(|c| c.is_numeric()).count() <= 4;
-    let rows = table.rows().skip_while(|row| row.cell("date").text().map_or(true, is_heading));
+    let table = Table::read_headless(path, &["date", "second"])?;
+    let is_heading = |row: &Row| {
+        let first = row.cell("date").text().unwrap_or_default();
+        // A date that is misspelt, or in the wrong column, must be reported and not skipped as a title.
+        let looks_dated = first.chars().filter(|c| c.is_numeric()).count() * 2 > first.chars().count().max(8);
+        !looks_dated && value::date(first).is_none() && row.cell("second").date().is_err()
+    };
     let mut faults = Faults::default();
-    let dates = rows.filter_map(|row| faults.keep(row.cell("date").date())).collect();
+    let dates = table.rows().skip_while(is_heading).filter_map(|row| faults.keep(row.cell("date").date())).collect();
     faults.or(dates)
 }

@@ -93,7 +93,8 @@ pub fn table_at(folder: &Path) -> Vec<Value> {
     for path in files_under(folder) {
         let partition = path.parent().unwrap().file_name().unwrap().to_str().unwrap().strip_prefix("service_date=");
         for row in SerializedFileReader::new(File::open(&path).unwrap()).unwrap() {
-            let mut row: Map<_, _> = row.unwrap().get_column_iter().map(|(name, cell)| (name.clone(), value(cell))).collect();
+            let mut row: Map<_, _> =
+                row.unwrap().get_column_iter().map(|(name, cell)| (name.clone(), value(cell))).collect();
             row.extend(partition.map(|date| ("service_date".to_owned(), json!(date))));
             rows.push(row.into());
         }
@@ -105,7 +106,8 @@ pub fn table_at(folder: &Path) -> Vec<Value> {
 pub fn files_under(folder: &Path) -> Vec<PathBuf> {
     let listing = fs::read_dir(folder).unwrap_or_else(|cause| panic!("{}: {cause}", folder.display()));
     let paths = listing.map(|entry| entry.unwrap().path());
-    let mut files: Vec<_> = paths.flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }).collect();
+    let mut files: Vec<_> =
+        paths.flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }).collect();
     files.sort();
     files
 }
