@@ -26,3 +26,24 @@ impl Phrase {
         }
     }
 }
+
+impl Language {
+    pub fn pick<T>(self, en: T, ja: T) -> T {
+        match self {
+            Self::English => en,
+            Self::Japanese => ja,
+        }
+    }
+}
+
+/// `format!` in a language: `say!(language, "{count} trains", "{count}本")`.
+macro_rules! say {
+    ($language:expr, $en:literal, $ja:literal $(,)?) => {
+        match $language {
+            $crate::language::Language::English => format!($en),
+            $crate::language::Language::Japanese => format!($ja),
+        }
+    };
+}
+
+pub(crate) use say;

@@ -1,3 +1,7 @@
+//! Pages and charts: the layer that draws them, the nightly report, and each planning tool's pages.
+
+pub mod draw;
+
 use crate::input::settings::Section;
 
 #[derive(Clone, Debug)]

@@ -1,0 +1,5 @@
+//! `include_dir!` does not tell Cargo what it embeds, so a changed template would otherwise go unnoticed.
+
+fn main() {
+    println!("cargo::rerun-if-changed=reports");
+}

@@ -1,0 +1,61 @@
+// Brings each figure of the page to life.
+
+// The printable part of A4 in CSS pixels, less a chart's title and caption. A3 is the same drawing, enlarged.
+const PAPER = { landscape: [1040, 545], portrait: [715, 790] };
+
+const charts = [];
+const dataOf = (figure) => JSON.parse(figure.querySelector('script[type="application/json"]').textContent);
+const addTools = (figure, tools) => figure.querySelector(".bar").append(element("div", { className: "tools" }, ...tools));
+
+function startChart(figure) {
+  const chart = new Chart(dataOf(figure), figure.querySelector(".plot"));
+  chart.draw();
+  if (chart.isEmpty) return;
+  charts.push(chart);
+  chart.plot.onpointermove = (event) => hover(chart, event.buttons ? null : event);
+  chart.plot.onpointerleave = () => hover(chart, null);
+  const tools = chart.series.some((series) => series.trains) ? trainFinder(chart) : [];
+  if (chart.zoomable) {
+    tools.push(...makeZoomable(chart));
+    figure.classList.add("zoomable");
+    const caption = figure.querySelector("figcaption") ?? figure.appendChild(element("figcaption"));
+    caption.append(" ", element("span", { className: "hint" }, WORDS.hint));
+  }
+  addTools(figure, [...tools, ...saveButtons(figure, () => chartRows(chart))]);
+  // This also draws a chart when the fold that hid it opens.
+  new ResizeObserver(() => {
+    if (!isPrinting && Math.max(chart.plot.clientWidth, 300) !== chart.frame?.width) redrawSoon(chart);
+  }).observe(chart.plot);
+}
+
+let isPrinting = false;
+
+addEventListener("beforeprint", () => {
+  isPrinting = true;
+  const [width, height] = PAPER[document.documentElement.classList.contains("portrait") ? "portrait" : "landscape"];
+  for (const chart of charts) chart.draw(chart.plot.closest(".columns") ? width / 2 - 14 : width, height);
+});
+
+addEventListener("afterprint", () => {
+  isPrinting = false;
+  for (const chart of charts) chart.draw();
+});
+
+addEventListener("DOMContentLoaded", () => {
+  document.querySelectorAll("figure.chart").forEach(startChart);
+  for (const figure of document.querySelectorAll("figure.drawing")) {
+    const { rows } = dataOf(figure);
+    addTools(figure, saveButtons(figure, rows.length ? () => rows : null));
+  }
+});
+
+// For a figure with a script of its own, which calls this once. If it draws an SVG with a viewBox, that can be saved.
+window.railmine = {
+  panel(draw) {
+    const figure = document.currentScript.closest("figure");
+    const plot = figure.querySelector(".plot");
+    plot.replaceChildren();
+    draw(plot, dataOf(figure));
+    if (plot.querySelector("svg")) addTools(figure, saveButtons(figure, null));
+  },
+};
