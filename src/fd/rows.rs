@@ -1,0 +1,139 @@
+//! The rows of the study's tables. `schemas/` gives the meaning of each column.
+
+use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
+
+use super::calibrate::Regime;
+use crate::name::Name;
+use crate::time::Time;
+use crate::{table_row, text_enum};
+
+table_row! {
+    #[derive(Copy)]
+    pub struct Sample in "fd_samples" {
+        service_date: NaiveDate,
+        direction: Name,
+        from_station: Name,
+        to_station: Name,
+        window_start: Time,
+        flow_per_h: f64,
+        density_per_km: f64,
+        passengers_per_h: Option<f64>,
+        steady: bool,
+    }
+}
+
+text_enum! {
+    pub enum Parameter {
+        Mu = "mu_per_h",
+        GB = "g_b_h",
+        Tau = "tau_h",
+        Delta = "delta_km",
+        FreeSpeed = "free_speed_kmh",
+        Spacing = "spacing_km",
+    }
+}
+
+table_row! {
+    #[derive(Copy, Serialize, Deserialize)]
+    pub struct FitRow in "fd_fit" {
+        direction: Name,
+        from_station: Name,
+        to_station: Name,
+        parameter: Parameter,
+        value: Option<f64>,
+        low: Option<f64>,
+        high: Option<f64>,
+        fixed: bool,
+        engineering: Option<f64>,
+    }
+}
+
+text_enum! {
+    /// What one more train in the section at the peak would do to the flow.
+    pub enum OneMoreTrain {
+        Raises = "raises",
+        NoGain = "no_gain",
+        Lowers = "lowers",
+        Unknown = "unknown",
+    }
+}
+
+text_enum! {
+    /// Where the congested branch comes from.
+    pub enum Basis {
+        Calibrated = "calibrated",
+        Engineering = "engineering",
+    }
+}
+
+table_row! {
+    #[derive(Copy, Serialize, Deserialize)]
+    pub struct CapacityRow in "fd_capacity" {
+        direction: Name,
+        from_station: Name,
+        to_station: Name,
+        regime: Regime,
+        samples: i64,
+        congested_samples: i64,
+        r: Option<f64>,
+        rmse_per_h: f64,
+        engineering_r: Option<f64>,
+        engineering_rmse_per_h: Option<f64>,
+        peak_starts_s: f64,
+        peak_flow_per_h: f64,
+        peak_density_per_km: f64,
+        peak_passengers_per_h: Option<f64>,
+        basis: Option<Basis>,
+        capacity_per_h: Option<f64>,
+        critical_density_per_km: Option<f64>,
+        share_of_critical: Option<f64>,
+        one_more_train: OneMoreTrain,
+        flow_change_per_h: Option<f64>,
+    }
+}
+
+table_row! {
+    #[derive(Copy, Serialize, Deserialize)]
+    pub struct ReplayRow in "fd_replays" {
+        service_date: NaiveDate,
+        direction: Name,
+        from_station: Name,
+        to_station: Name,
+        recorded_trains: f64,
+        modelled_trains: f64,
+        largest_error_trains: f64,
+        mean_error_trains: f64,
+        fixed_time_error_trains: f64,
+    }
+}
+
+text_enum! {
+    pub enum Remedy {
+        Today = "today",
+        EntryControl = "entry_control",
+        FasterBoarding = "faster_boarding",
+        PlatformDoors = "platform_doors",
+        HigherSpeed = "higher_speed",
+        MovingBlock = "moving_block",
+    }
+}
+
+table_row! {
+    #[derive(Copy, Serialize, Deserialize)]
+    pub struct WhatIfRow in "fd_what_ifs" {
+        direction: Name,
+        from_station: Name,
+        to_station: Name,
+        remedy: Remedy,
+        size: Option<f64>,
+        capacity_per_h: Option<f64>,
+        flow_per_h: Option<f64>,
+        travel_time_s: Option<f64>,
+        delay_s: Option<f64>,
+        capacity_change_per_h: Option<f64>,
+        flow_change_per_h: Option<f64>,
+        travel_time_change_s: Option<f64>,
+        delay_change_s: Option<f64>,
+    }
+}
