@@ -62,6 +62,11 @@ impl Error {
         self
     }
 
+    /// What is wrong, without where.
+    pub fn cause(&self) -> &str {
+        self.faults.first().map_or("", |fault| &fault.message)
+    }
+
     pub fn is_usage(&self) -> bool {
         self.usage
     }

@@ -9,6 +9,7 @@ mod line;
 mod timetable;
 
 // The daily stages.
+mod ingest;
 mod tables;
 
 // The studies.

@@ -1,7 +1,7 @@
 //! The rows of the daily tables, which every study reads. `schemas/` gives the meaning of each column.
 
 use crate::name::Name;
-use crate::time::Time;
+use crate::time::{Span, Time};
 use crate::timetable::DayKind;
 use crate::{table_row, text_enum};
 
@@ -153,7 +153,6 @@ text_enum! {
         UnknownWindow = "unknown_window",
         RepeatedLine = "repeated_line",
         OutOfOrder = "out_of_order",
-        ClockStep = "clock_step",
         Chatter = "chatter",
         GhostDrop = "ghost_drop",
         LostLine = "lost_line",
@@ -177,6 +176,29 @@ table_row! {
         circuit: Option<Name>,
         from_at: Option<Time>,
         to_at: Option<Time>,
+    }
+}
+
+impl Anomaly {
+    pub fn new(kind: AnomalyKind, detail: impl Into<String>) -> Self {
+        Self { file: None, line: None, kind, detail: detail.into(), circuit: None, from_at: None, to_at: None }
+    }
+
+    /// The time also decides to which service date it belongs.
+    pub fn at(self, at: Time) -> Self {
+        Self { from_at: Some(at), ..self }
+    }
+
+    pub fn during(self, span: Span) -> Self {
+        Self { to_at: Some(span.to), ..self.at(span.from) }
+    }
+
+    pub fn on(self, circuit: Name) -> Self {
+        Self { circuit: Some(circuit), ..self }
+    }
+
+    pub fn in_log(self, (file, line): (Name, u64)) -> Self {
+        Self { file: Some(file), line: Some(line as i64), ..self }
     }
 }
 

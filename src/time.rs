@@ -22,6 +22,29 @@ impl Time {
     }
 }
 
+/// From one instant up to, but not including, another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Span {
+    pub from: Time,
+    pub to: Time,
+}
+
+impl Span {
+    pub const ALWAYS: Self = Self { from: Time(i64::MIN / 2), to: Time(i64::MAX / 2) };
+
+    pub fn contains(self, at: Time) -> bool {
+        self.from <= at && at < self.to
+    }
+
+    pub fn overlaps(self, other: Span) -> bool {
+        self.from < other.to && other.from < self.to
+    }
+
+    pub fn seconds(self) -> f64 {
+        self.to.since(self.from)
+    }
+}
+
 pub fn micros(seconds: f64) -> i64 {
     // Rounds by hand, as `f64::round` is a library call on plain x86-64.
     (seconds * MICROS_PER_S as f64 + 0.5f64.copysign(seconds)) as i64
@@ -70,6 +93,10 @@ impl Clock {
     /// The first instant of a service date.
     pub fn start_of(&self, date: NaiveDate) -> Time {
         self.at(date, self.day_starts_s)
+    }
+
+    pub fn service_day(&self, date: NaiveDate) -> Span {
+        Span { from: self.start_of(date), to: self.start_of(next_day(date)) }
     }
 
     /// A bare reading such as 00:30 as a `clock_s` of the service date: past 24:00 if it precedes the day's start.

@@ -32,8 +32,12 @@ pub fn open(path: &Path, most_bytes: u64) -> Result<Box<dyn Read>> {
 
 /// The whole of a file, unpacked if it is gzip.
 pub fn read(path: &Path) -> Result<Vec<u8>> {
+    read_whole(path, &mut open(path, MOST_TABLE_BYTES)?)
+}
+
+pub fn read_whole(path: &Path, stream: &mut dyn Read) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    open(path, MOST_TABLE_BYTES)?.read_to_end(&mut bytes).map_err(|cause| Error::io(path, "read", &cause))?;
+    Limited::new(stream, MOST_TABLE_BYTES).read_to_end(&mut bytes).map_err(|cause| Error::io(path, "read", &cause))?;
     Ok(bytes)
 }
 
@@ -84,4 +88,16 @@ impl<R: Read> Read for Limited<R> {
         self.read_bytes += count as u64;
         if self.read_bytes > self.most_bytes { Err(io::Error::other(too_large(self.most_bytes))) } else { Ok(count) }
     }
+}
+
+/// `count` small pieces from the start of a large file to its end, as they lie on disk.
+pub fn spread_pieces(path: &Path, count: u64) -> Option<Vec<[u8; 512]>> {
+    let mut file = File::open(path).ok()?;
+    let last_start = file.metadata().ok()?.len().checked_sub(512).filter(|&length| length > count * 4096)?;
+    let piece = |index: u64| {
+        let mut piece = [0; 512];
+        io::Seek::seek(&mut file, io::SeekFrom::Start(last_start * index / (count - 1))).ok()?;
+        file.read_exact(&mut piece).ok().map(|()| piece)
+    };
+    (0..count).map(piece).collect()
 }

@@ -2,6 +2,8 @@
 
 pub mod file;
 pub mod headers;
+pub mod lines;
+pub mod pattern;
 pub mod settings;
 pub mod table;
 pub mod text;

@@ -152,6 +152,15 @@ impl Table {
         Ok(table)
     }
 
+    /// For a log, in which a damaged line must not cost the others. An empty log has no table.
+    pub fn from_log(path: &Path, stream: &mut dyn std::io::Read, columns: &[Column]) -> Result<Option<Self>> {
+        let mut bytes = file::read_whole(path, stream)?;
+        if !bytes.starts_with(file::ZIP) {
+            bytes = text::mend(&bytes).into_bytes();
+        }
+        (!bytes.trim_ascii().is_empty()).then(|| Self::from_bytes(path, &bytes, columns)).transpose()
+    }
+
     /// For a file whose columns go by position, and whose header may say anything or be absent.
     pub fn read_headless(path: &Path, columns: &[&str]) -> Result<Self> {
         let width = |grid: &Grid| (0..grid.rows.len().min(MOST_ROWS_ABOVE_HEADER)).map(|row| grid.width(row)).sum();

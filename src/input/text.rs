@@ -39,6 +39,27 @@ pub fn decode(path: &Path, bytes: &[u8]) -> Result<String> {
     })
 }
 
+/// A log as valid UTF-8 in which no line can spoil another: bytes that fit no encoding and quotation marks that are
+/// never closed become U+FFFD, so that only their own line is malformed.
+pub fn mend(bytes: &[u8]) -> String {
+    let (marked, mark_length) = marked_encoding(bytes).unzip();
+    let bytes = &bytes[mark_length.unwrap_or(0)..];
+    let spoilt = |text: &Cow<str>| text.matches(char::REPLACEMENT_CHARACTER).count();
+    let mut text = marked.unwrap_or(UTF_8).decode_without_bom_handling(bytes).0;
+    if marked.is_none() && spoilt(&text) > 0 {
+        text = std::cmp::min_by_key(text, SHIFT_JIS.decode_without_bom_handling(bytes).0, spoilt);
+    }
+    let text = text.trim_end_matches(['\0', '\u{1a}']).replace('\0', "\u{fffd}");
+    if !text.contains('"') {
+        return text;
+    }
+    let closed = |line| match line {
+        line if str::matches(line, '"').count() % 2 == 1 => Cow::Owned(str::replace(line, '"', "\u{fffd}")),
+        line => Cow::Borrowed(line),
+    };
+    text.split_inclusive(['\r', '\n']).map(closed).collect()
+}
+
 /// The encoding that a file's first bytes give away, and the length of its mark.
 pub fn marked_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
     Encoding::for_bom(bytes).or_else(|| {

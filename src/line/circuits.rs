@@ -20,9 +20,18 @@ const COLUMNS: [Column; 8] = [
     Column::required("next"),
 ];
 
+/// So that a circuit's index fits in 16 bits.
+const MOST_ROWS: usize = 60_000;
+
 /// A row with a fault still declares its circuit, so that one mistake is not reported again by every row that names it.
 pub fn read(path: &Path, line: &mut Line, faults: &mut Faults) -> Result<()> {
     let table = Table::read(path, &COLUMNS)?;
+    if table.rows().nth(MOST_ROWS).is_some() {
+        return Err(Error::in_file(
+            path,
+            format!("it has more than the limit of {MOST_ROWS} rows. Give each line a pipeline of its own."),
+        ));
+    }
     let mut reader = Reader { line, by_log_key: FxHashMap::default(), directions: Spellings::default() };
     let mut pieces = Vec::new();
     for row in table.rows() {

@@ -146,6 +146,13 @@ impl Line {
         self.circuits[circuit].pieces.iter().copied().find(|&piece| self.pieces[piece].direction == direction)
     }
 
+    /// The window that each of a log's window numbers stands for.
+    pub fn windows_of(&self, numbers: impl Iterator<Item = Name>) -> impl Iterator<Item = Option<&Window>> {
+        let by_key: FxHashMap<String, &Window> =
+            self.windows.iter().map(|one| (number_key(&one.number), one)).collect();
+        numbers.map(move |number| by_key.get(&number_key(&number)).copied())
+    }
+
     /// A station's platforms for one direction.
     pub fn platforms(&self, station: Name, direction: Name) -> impl Iterator<Item = &Stop> {
         self.stops.iter().filter(move |stop| stop.station == station && stop.direction == direction)

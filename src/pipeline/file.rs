@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use chrono_tz::{TZ_VARIANTS, Tz};
 
 use crate::error::{Result, did_you_mean, excerpt};
+use crate::ingest::{self, Source};
 use crate::input::settings::{self, Section};
 use crate::language::Language;
 use crate::line::LineFiles;
@@ -19,6 +20,8 @@ pub struct Pipeline {
     pub clock: Clock,
     pub language: Language,
     output: PathBuf,
+    pub source: Source,
+    pub ingest: ingest::Settings,
     pub line: LineFiles,
     pub timetable: TimetableFiles,
     /// `[passengers] gates`.
@@ -56,6 +59,9 @@ impl Pipeline {
                 rules: rules::Settings::read(root),
                 fd: fd::Settings::read(root),
                 report: report::Settings::read(root),
+                ingest: ingest::Settings::read(&root.section("ingest")),
+                // Last, because a fault in it ends the reading, and keys not yet asked for would seem unknown.
+                source: Source::read(&root.section("source"))?,
             })
         })
     }

@@ -1,0 +1,64 @@
+//! Tells a logger that fell silent from a line that was quiet: only the first loses trains, or finds them mid-way.
+
+use super::log::Log;
+use super::occupations::{Occupation, Occupations};
+use crate::line::{Line, PieceId};
+use crate::tables::{Anomaly, AnomalyKind};
+use crate::time::{MICROS_PER_S, Span, Time};
+
+/// A shorter silence loses a line or two for each train, and is mended as such.
+const SHORTEST_MICROS: i64 = 20 * MICROS_PER_S;
+/// In a silence this long, one train that vanishes or appears is proof enough.
+const LONG_S: f64 = 300.0;
+
+pub fn find(log: &Log, occupations: &Occupations, line: &Line) -> Vec<Span> {
+    let silences = log.changes.windows(2).filter(|pair| pair[1].at.0 - pair[0].at.0 >= SHORTEST_MICROS);
+    let broken: Vec<&Occupation> = occupations.all.iter().filter(|occupation| !occupation.is_whole()).collect();
+    let is_outage = |&silence: &Span| {
+        let spans = |occupation: &Occupation| occupation.drop <= silence.from && silence.to <= occupation.pickup;
+        let lost = broken.iter().filter(|one| spans(one) && was_lost_in(silence, one, occupations, line)).count();
+        let unbroken = || {
+            let firsts = (0..line.circuits.len()).filter_map(|circuit| occupations.from(circuit, silence.to).next());
+            firsts.filter(|(_, occupation)| occupation.is_whole() && spans(occupation)).count()
+        };
+        // The few that span it unbroken may be standing trains, or one train's drop with another's pickup.
+        lost >= if silence.seconds() >= LONG_S { 1 } else { 2 } && 2 * lost >= unbroken()
+    };
+    silences.map(|pair| Span { from: pair[0].at, to: pair[1].at }).filter(is_outage).collect()
+}
+
+/// Whether the missing line must have fallen in the silence: no neighbour shows the train there at another time.
+fn was_lost_in(silence: Span, occupation: &Occupation, occupations: &Occupations, line: &Line) -> bool {
+    let changes_in = |pieces: &[PieceId], from: Time, to: Time, time: fn(&Occupation) -> Option<Time>| {
+        let near = |&piece: &PieceId| {
+            occupations.from(line.pieces[piece].circuit, from).take_while(move |(_, one)| one.drop <= to)
+        };
+        pieces.iter().flat_map(near).filter_map(|(_, one)| time(one)).any(|at| from <= at && at <= to)
+    };
+    let pieces = line.circuits[occupation.circuit()].pieces.iter().map(|&piece| &line.pieces[piece]);
+    let (ahead, behind): (Vec<_>, Vec<_>) = pieces.map(|piece| (&piece.next[..], &piece.previous[..])).unzip();
+    let (ahead, behind) = (ahead.concat(), behind.concat());
+    let (drop, pickup): (fn(&Occupation) -> _, fn(&Occupation) -> _) =
+        (|one| (!one.drop_lost).then_some(one.drop), |one| (!one.pickup_lost).then_some(one.pickup));
+    // At the edge of the logged area no neighbour can vouch for it, so only a line close to the silence counts.
+    let near = |apart_s: f64, neighbours: &[PieceId]| apart_s <= if neighbours.is_empty() { 0.0 } else { LONG_S };
+    if occupation.pickup_lost {
+        let left_before = changes_in(&ahead, occupation.drop, silence.from, pickup);
+        let left_after = changes_in(&ahead, silence.to, occupation.pickup.min(silence.to.plus_s(60.0)), drop);
+        near(silence.from.since(occupation.drop), &ahead) && !left_before && !left_after
+    } else {
+        let came_after = changes_in(&behind, silence.to, occupation.pickup, drop);
+        let came_before = changes_in(&behind, occupation.drop.max(silence.from.plus_s(-60.0)), silence.from, pickup);
+        near(occupation.pickup.since(silence.to), &behind) && !came_after && !came_before
+    }
+}
+
+/// The part of an outage that falls in `day`.
+pub fn anomaly(outage: Span, day: Span, log: &Log) -> Option<Anomaly> {
+    let within = Span { from: outage.from.max(day.from), to: outage.to.min(day.to) };
+    let first_after = log.changes_in(Span { from: outage.to, to: Span::ALWAYS.to }).first()?;
+    let detail = format!("the log falls silent for {:.0} s while trains are running", outage.seconds());
+    outage
+        .overlaps(day)
+        .then(|| Anomaly::new(AnomalyKind::Outage, detail).in_log(log.place(first_after.line)).during(within))
+}
