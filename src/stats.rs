@@ -1,5 +1,8 @@
 //! The summaries and the random numbers that every study shares.
 
+pub mod discovery;
+pub mod student;
+
 use rand::SeedableRng;
 
 pub type Rng = rand_chacha::ChaCha8Rng;
