@@ -81,7 +81,7 @@ table_row! {
     pub struct OriginDay in "delay_origin_days" {
         rank: i32,
         service_date: NaiveDate,
-        delay_s: f64,
+        delay_s: Option<f64>,
         own_s: f64,
         knock_on_s: f64,
     }
