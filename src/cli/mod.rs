@@ -2,6 +2,7 @@
 
 mod capacity;
 mod compare;
+mod grid;
 mod hold;
 mod setup;
 mod simulate;

@@ -1,5 +1,6 @@
 //! The stages that read stored dates. Each file here loads a stage's rows, calls it, and stores what it gives.
 
+pub mod compare;
 mod driving;
 mod fd;
 mod hindrance;
