@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::diagram::{Diagram, Track, flow_on};
 use super::least_squares::{Branches, Point, Problem, Solution, Sums};
 use super::resample::{Groups, Mesh};
+use super::rows::Regime;
 use crate::stats::{mean, quantile, seeded};
 
 pub const LEAST_SAMPLES: usize = 10;
@@ -34,17 +35,6 @@ pub struct Estimate {
     pub value: f64,
     pub low: f64,
     pub high: f64,
-}
-
-crate::text_enum! {
-    /// The parts of the diagram that the samples show.
-    pub enum Regime {
-        Free = "free",
-        /// Flow stops rising with density, but is not seen to fall.
-        Levelled = "levelled",
-        Both = "free_and_congested",
-        Congested = "congested",
-    }
 }
 
 /// How well a diagram gives the observed flows.
@@ -78,6 +68,15 @@ pub struct Calibration {
     pub agreement: Agreement,
     pub samples: usize,
     pub congested_samples: usize,
+}
+
+impl Calibration {
+    pub fn flow_per_h(&self, density_per_km: f64, passengers_per_h: f64) -> f64 {
+        match self.diagram.congested().filter(|_| self.regime == Regime::Congested) {
+            Some(plane) => flow_on(&plane, density_per_km, passengers_per_h),
+            None => self.diagram.flow_per_h(density_per_km, passengers_per_h),
+        }
+    }
 }
 
 /// Nothing if there are under [`LEAST_SAMPLES`]. They are in order of time, and any within `least_block` of each other

@@ -21,13 +21,13 @@ mod wording;
 
 use serde::{Deserialize, Serialize};
 
-pub use calibrate::{Calibration, Estimate, LEAST_SAMPLES, calibrate};
+pub use calibrate::{Calibration, Estimate, LEAST_SAMPLES, Observation, calibrate};
 pub use diagram::Track;
 pub use engineering::{DwellLine, Engineering};
 pub use record::{DayRecord, Passengers, Record, dwells};
 pub use section::{Call, Ends, Section};
 pub use settings::{SectionSettings, Settings};
-pub use study::{Findings, SectionStudy};
+pub use study::{Findings, SectionStudy, fitted_samples, observation};
 
 use crate::language::Phrase;
 use crate::name::Name;

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
 
-use super::calibrate::{Calibration, Observation, Regime};
+use super::calibrate::{Calibration, Observation};
 use super::diagram::Diagram;
 use super::dynamic::Inflow;
-use super::rows::{OneMoreTrain, Sample};
+use super::rows::{OneMoreTrain, Regime, Sample};
 use super::section::Trip;
 use crate::stats::quantile;
 use crate::time::{Clock, Time};

@@ -3,7 +3,6 @@
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
-use super::calibrate::Regime;
 use crate::name::Name;
 use crate::time::Time;
 use crate::{table_row, text_enum};
@@ -46,6 +45,17 @@ table_row! {
         high: Option<f64>,
         fixed: bool,
         engineering: Option<f64>,
+    }
+}
+
+text_enum! {
+    /// The parts of the diagram that the samples show.
+    pub enum Regime {
+        Free = "free",
+        /// Flow stops rising with density, but is not seen to fall.
+        Levelled = "levelled",
+        Both = "free_and_congested",
+        Congested = "congested",
     }
 }
 

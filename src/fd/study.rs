@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::calibrate::{Agreement, Calibration, Estimate, Observation, Regime, calibrate};
+use super::calibrate::{Agreement, Calibration, Estimate, Observation, calibrate};
 use super::diagram::{Diagram, Track};
 use super::engineering::Engineering;
 use super::peak::{self, PEAK_S, RecordedPeak};
 use super::record::Record;
 use super::replay::{Replay, held_out};
-use super::rows::{Basis, CapacityRow, FitRow, Parameter, Remedy, Sample, WhatIfRow};
+use super::rows::{Basis, CapacityRow, FitRow, Parameter, Regime, Remedy, Sample, WhatIfRow};
 use super::settings::{SectionSettings, Settings};
 use super::what_if::Today;
 use crate::language::Phrase;

@@ -1,6 +1,7 @@
 //! The findings in words, and what cannot be known.
 
-use super::calibrate::{Calibration, Regime};
+use super::calibrate::Calibration;
+use super::rows::Regime;
 use super::study::Findings;
 use crate::language::Phrase;
 
