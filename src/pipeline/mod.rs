@@ -1,6 +1,6 @@
 //! The pipeline file, the order of the stages, and what is up to date.
 
-mod file;
+pub mod file;
 pub mod studies;
 
 pub use file::{Pipeline, read_zone};
