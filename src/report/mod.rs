@@ -2,6 +2,7 @@
 
 pub mod draw;
 pub mod fd;
+pub mod gps;
 pub mod holding;
 
 use crate::input::settings::Section;

@@ -1,32 +1,17 @@
-//! `fd-fit` and `gps`: how many trains a line can carry.
+//! `railmine fd-fit`.
 
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::{print, print_json};
+use super::{Format, within};
+use crate::cli::{print, print_json};
 use crate::error::{Error, Result};
 use crate::fd::{self, Calibration, Estimate, Track};
 use crate::progress::Progress;
 
-#[derive(clap::Subcommand)]
-pub enum Command {
-    /// Fit the fundamental diagram to a file of samples
-    #[command(
-        after_help = "Example:\n  railmine fd-fit samples.csv --spacing-km 1.6 --free-speed-kmh 75 --format json"
-    )]
-    FdFit(FdFit),
-}
-
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Format {
-    Table,
-    Json,
-}
-
 #[derive(clap::Args)]
-pub struct FdFit {
+pub struct Arguments {
     /// CSV with flow_per_h, density_per_km and passengers_per_h, in order of time; steady and service_date are used if
     /// present
     samples: PathBuf,
@@ -41,20 +26,7 @@ pub struct FdFit {
     format: Format,
 }
 
-fn within(range: RangeInclusive<f64>) -> impl Fn(&str) -> std::result::Result<f64, String> + Clone {
-    move |text| {
-        let number = crate::input::value::number(text, false).filter(|number| range.contains(number));
-        number.ok_or_else(|| format!("it needs a number from {} to {}", range.start(), range.end()))
-    }
-}
-
-pub fn run(command: Command, progress: &Progress) -> Result<()> {
-    match command {
-        Command::FdFit(arguments) => fd_fit(&arguments, progress),
-    }
-}
-
-fn fd_fit(arguments: &FdFit, progress: &Progress) -> Result<()> {
+pub fn run(arguments: &Arguments, progress: &Progress) -> Result<()> {
     let (observations, left_out) = fd::inputs::read_samples(&arguments.samples)?;
     if left_out > 0 {
         progress.say(format_args!("left out {left_out} rows that are not steady or have no passenger flow"));
