@@ -9,6 +9,7 @@ class Chart {
       if (series.shape === "trains") unpackTrains(series);
       else series.rows = series.columns[0].map((_, index) => series.columns.map((column) => column[index]));
     }
+    this.allSeries = this.series;
     arrangeBars(this);
     const extents = this.extents();
     this.isEmpty = !(extents.x[0] <= extents.x[1] && extents.y[0] <= extents.y[1]);
@@ -39,6 +40,11 @@ class Chart {
     const span = Math.min(last - first, Math.max(high - low, (last - first) / 5000));
     const start = Math.max(first, Math.min((low + high - span) / 2, last - span));
     this.shown[side] = [start, start + span];
+  }
+
+  // With no direction, all of them.
+  showDirection(direction) {
+    this.series = this.allSeries.filter((series) => !direction || !series.direction || series.direction === direction);
   }
 
   plotHeight(width) {
@@ -122,8 +128,8 @@ class Chart {
   // Writes each train's number along its line, where there is room.
   trainNumbers() {
     const { x, y, left, right, top, bottom } = this.frame;
-    const trains = this.series.filter((series) => series.trains).flatMap((series) => visibleTrains(series, this.frame).map((train) => ({ train, series })));
-    const byName = new Map(trains.map(({ train }) => [train.name, train]));
+    const trains = this.series.filter((series) => series.trains).flatMap((series) => visibleTrains(series, this.frame));
+    const byName = new Map(trains.map((train) => [train.name, train]));
     if (byName.size > (right - left) / 14) return "";
     const taken = [];
     const label = ({ name, times, positions }) => {

@@ -132,17 +132,31 @@ function makeZoomable(chart) {
 
 const button = (text, title, onclick) => element("button", { type: "button", title, onclick }, text);
 
+function directionPicker(chart) {
+  const directions = [...new Set(chart.allSeries.map((series) => series.direction).filter(Boolean))];
+  const options = [new Option(WORDS.everyDirection, ""), ...directions.map((direction) => new Option(direction, direction))];
+  const picker = element("select", { ariaLabel: WORDS.direction, hidden: directions.length < 2 }, ...options);
+  picker.onchange = () => {
+    chart.showDirection(picker.value);
+    chart.draw();
+  };
+  return picker;
+}
+
 function trainFinder(chart) {
+  const picker = directionPicker(chart);
   const folded = (text) => text.normalize("NFKC").trim().toLowerCase();
   const status = element("span", { role: "status" });
   const input = element("input", { type: "search", placeholder: WORDS.find, ariaLabel: WORDS.find });
   input.oninput = () => {
     const wanted = folded(input.value);
     // The topmost series that has the train: what ran, before what was planned.
-    const layers = chart.series.filter((series) => series.trains).reverse();
+    const layers = chart.allSeries.filter((series) => series.trains).reverse();
     const search = (fits) => layers.flatMap((series) => series.trains).find((train) => fits(folded(train.name)));
     const first = wanted && (search((name) => name === wanted) ?? search((name) => name.includes(wanted)));
-    chart.found = first ? layers.find((series) => series.trains.includes(first)).trains.filter((train) => train.name === first.name) : [];
+    const layer = layers.find((series) => series.trains.includes(first));
+    chart.found = layer?.trains.filter((train) => train.name === first.name) ?? [];
+    if (layer && !chart.series.includes(layer)) chart.showDirection((picker.value = layer.direction));
     status.textContent = first ? first.name : wanted && WORDS.notFound;
     if (first) {
       const times = chart.found.flatMap((train) => [train.times[0], train.times.at(-1)]);
@@ -152,5 +166,5 @@ function trainFinder(chart) {
     }
     chart.draw();
   };
-  return [status, input];
+  return [status, input, picker];
 }

@@ -38,7 +38,7 @@ async function savePng(svg, title) {
 function chartRows(chart) {
   const records = [];
   const scaled = (value) => (stepOf(chart.scale, value) < 0 ? [] : [[chart.scale.title, value]]);
-  for (const series of chart.series) {
+  for (const series of chart.allSeries) {
     const titles = columnTitles(chart, series);
     const sides = SHAPES[series.shape].axes(chart);
     const centred = (row, column) => {

@@ -11,6 +11,8 @@ const WORDS = {
   low: pick("low", "下限"),
   high: pick("high", "上限"),
   unknown: pick("not known", "不明"),
+  direction: pick("Direction", "方向"),
+  everyDirection: pick("All directions", "全方向"),
   find: pick("Find a train", "列車番号で検索"),
   notFound: pick("No such train", "該当なし"),
   zoomIn: pick("Zoom in", "拡大"),

@@ -105,6 +105,8 @@ pub fn run(Command::Compare(arguments): Command, progress: &Progress) -> Result<
         let changes = count(&[Verdict::Higher, Verdict::Lower]);
         format!("days before: {before_days}, after: {after_days}. Clear changes: {changes} of {} rows.", rows.len())
     });
+    let page = crate::report::write_comparison(&pipeline.name, pipeline.language, &store)?;
+    progress.say(format_args!("The charts are in {}", page.display()));
     Ok(())
 }
 

@@ -1,18 +1,17 @@
 //! Pages and charts: the layer that draws them, the nightly report, and each planning tool's pages.
 
+mod comparison;
 pub mod draw;
 pub mod fd;
 pub mod gps;
 pub mod holding;
+pub mod nightly;
+mod settings;
+mod wording;
 
-use crate::input::settings::Section;
+pub use comparison::write_comparison;
+pub use settings::Settings;
 
-#[derive(Clone, Debug)]
-pub struct Settings {}
-
-impl Settings {
-    /// From the root of the pipeline file.
-    pub fn read(_root: &Section) -> Self {
-        Self {}
-    }
-}
+/// Under the output folder.
+pub const FOLDER: &str = "reports";
+const COMPARISON_PAGE: &str = "compare.html";

@@ -1,12 +1,44 @@
-use super::{Outcome, Study};
-use crate::error::Result;
-use crate::language::Phrase;
-use crate::pipeline::{Pipeline, Railway};
+//! Hands the store and the studies' outcomes to the report.
 
-pub fn check(_pipeline: &Pipeline, _railway: &Railway) -> Result<()> {
-    Ok(())
+use super::{Outcome, Study};
+use crate::error::{Faults, Result};
+use crate::language::Phrase;
+use crate::pipeline::{Pipeline, Railway, Stage};
+use crate::report::FOLDER;
+use crate::report::nightly::{self, Drawn, FRONT, Source, Studies, StudyState};
+
+pub fn check(pipeline: &Pipeline, railway: &Railway) -> Result<()> {
+    let mut faults = Faults::default();
+    faults.keep(pipeline.report.check(&railway.line));
+    faults.keep(nightly::read_crossings(&pipeline.report, &railway.line));
+    faults.or(())
 }
 
-pub fn run(_study: &Study) -> Result<Outcome> {
-    Ok(Outcome::Skipped(Phrase::new("not built yet", "未実装")))
+pub fn run(study: &Study) -> Result<Outcome> {
+    let Study { pipeline, railway, store, dates, force, progress } = *study;
+    let state = |stage: Stage| match Outcome::stored(store, stage) {
+        None => StudyState::NotRun,
+        Some(Outcome::Done(result)) => StudyState::Done(result),
+        Some(Outcome::Skipped(reason)) => StudyState::Skipped(reason),
+    };
+    let [hindrance, driving, rules, fd] = [Stage::Hindrance, Stage::Driving, Stage::Rules, Stage::Fd].map(state);
+    let Drawn { days, redrawn_days } = nightly::write(Source {
+        name: &pipeline.name,
+        language: pipeline.language,
+        clock: pipeline.clock,
+        line: &railway.line,
+        timetable: &railway.timetable,
+        settings: &pipeline.report,
+        store,
+        dates,
+        studies: Studies { hindrance, driving, rules, fd },
+        force,
+        progress,
+    })?;
+    let front = store.root().join(FOLDER).join(FRONT);
+    let front = front.display();
+    Ok(Outcome::Done(Phrase::new(
+        format!("drew {redrawn_days} of {days} days' pages; open {front}"),
+        format!("日別ページ{days}件のうち{redrawn_days}件を作成：{front}"),
+    )))
 }

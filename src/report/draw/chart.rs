@@ -75,6 +75,10 @@ impl Axis {
         Self { ticks, downward: true, ..Self::new(AxisKind::Places, title) }
     }
 
+    pub fn titled(self, title: impl Into<String>) -> Self {
+        Self { title: title.into(), ..self }
+    }
+
     /// Otherwise the axis covers its data.
     pub fn range(self, low: f64, high: f64) -> Self {
         Self { range: Some((low, high)), ..self }

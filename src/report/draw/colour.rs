@@ -50,6 +50,8 @@ impl Serialize for Colour {
 
 /// Blue through amber to a dark red, as chromatic diagrams are known. Past amber it also darkens, for grey print.
 const ALARM: [&str; 6] = ["#2f74b5", "#5fc0dc", "#e8b100", "#e66a00", "#b3162c", "#4a0a45"];
+/// For areas, where the harmless end should fade into the paper.
+const HEAT: [&str; 6] = ["#eef2f6", "#fde9a8", "#fbb954", "#e9702a", "#b3162c", "#4a0a45"];
 /// Steps of viridis, from light to dark.
 const AMOUNT: [&str; 7] = ["#f1e51d", "#9bd93c", "#3dbc74", "#21918c", "#31688e", "#443983", "#440154"];
 
@@ -73,6 +75,11 @@ impl Scale {
         let mut scale = Self::from_ramp(title.into(), breaks, &ALARM);
         scale.widths = (0..scale.colours.len()).map(|step| 1.0 + 0.25 * step as f32).collect();
         scale
+    }
+
+    /// As [`Self::alarm`], for a heat map.
+    pub fn heat(title: impl Into<String>, breaks: &[f64]) -> Self {
+        Self::from_ramp(title.into(), breaks, &HEAT)
     }
 
     /// For a plain amount, in round steps that cover `values`.

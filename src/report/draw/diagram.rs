@@ -69,17 +69,40 @@ pub fn chromatic(
     plan: &[Train],
     trains: &[Train],
 ) -> Chart {
-    let series =
-        |name: &str, trains: &[Train]| Series::trains(name, trains.iter().flat_map(|train| train.traces(corridor)));
-    let mut chart = Chart::new(title, time, corridor.axis(language));
-    if !plan.is_empty() {
-        chart = chart.with(series(language.pick("Plan", "計画"), plan).colour(Colour::Pale).width(0.8));
-    }
-    let has_values = trains.iter().flat_map(|train| &train.calls).any(|call| call.values != [None; 2]);
-    match has_values {
-        true => chart
-            .with(series(language.pick("Actual", "実績"), trains).colour(Colour::Grey))
-            .scale(Scale::delay(language)),
-        false => chart.with(series(language.pick("Actual", "実績"), trains).colour(Colour::Blue)),
-    }
+    let lines = Lines { plan: plan.to_vec(), trains: trains.to_vec() };
+    chromatic_by_direction(language, title, time, corridor, [("", &lines)])
+}
+
+/// One direction of a diagram.
+#[derive(Clone, Debug, Default)]
+pub struct Lines {
+    pub plan: Vec<Train>,
+    pub trains: Vec<Train>,
+}
+
+/// As [`chromatic`], and the reader can show one direction at a time.
+pub fn chromatic_by_direction<'a>(
+    language: Language,
+    title: impl Into<String>,
+    time: Axis,
+    corridor: &Corridor,
+    directions: impl IntoIterator<Item = (&'a str, &'a Lines)>,
+) -> Chart {
+    let directions: Vec<(&str, &Lines)> = directions.into_iter().collect();
+    let mut calls = directions.iter().flat_map(|(_, lines)| &lines.trains).flat_map(|train| &train.calls);
+    let has_values = calls.any(|call| call.values != [None; 2]);
+    let series = |name: &str, direction: &str, trains: &[Train]| {
+        let traces = trains.iter().flat_map(|train| train.traces(corridor));
+        (!trains.is_empty()).then(|| Series::trains(name, traces).direction(direction))
+    };
+    let plans = directions
+        .iter()
+        .filter_map(|(direction, lines)| series(language.pick("Plan", "計画"), direction, &lines.plan));
+    let runs = directions
+        .iter()
+        .filter_map(|(direction, lines)| series(language.pick("Actual", "実績"), direction, &lines.trains));
+    let chart = Chart::new(title, time, corridor.axis(language))
+        .with_all(plans.map(|plan| plan.colour(Colour::Pale).width(0.8)))
+        .with_all(runs.map(|run| run.colour(if has_values { Colour::Grey } else { Colour::Blue })));
+    if has_values { chart.scale(Scale::delay(language)) } else { chart }
 }

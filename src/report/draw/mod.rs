@@ -17,7 +17,7 @@ pub use assets::fingerprint;
 pub use chart::{Axis, Chart};
 pub use colour::{Colour, Scale};
 pub use corridor::Corridor;
-pub use diagram::{Call, Train, chromatic};
+pub use diagram::{Call, Lines, Train, chromatic, chromatic_by_direction};
 pub use drawing::{Anchor, Drawing, text_width};
 pub use page::{Block, KeyFigure, Page};
 pub use series::{Series, Trace};

@@ -22,6 +22,8 @@ enum Shape {
 pub struct Series {
     shape: Shape,
     name: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    direction: String,
     colour: Option<Colour>,
     dashed: bool,
     width: Option<f32>,
@@ -68,8 +70,19 @@ impl Series {
         for row in rows {
             columns.iter_mut().zip(row).for_each(|(column, value)| column.push(Short(value as f32)));
         }
-        let (values, labels, trains) = Default::default();
-        Self { shape, name: name.into(), colour: None, dashed: false, width: None, columns, values, labels, trains }
+        let (direction, values, labels, trains) = Default::default();
+        Self {
+            shape,
+            name: name.into(),
+            direction,
+            colour: None,
+            dashed: false,
+            width: None,
+            columns,
+            values,
+            labels,
+            trains,
+        }
     }
 
     /// Through `(x, y)`. A NaN breaks the line.
@@ -125,6 +138,11 @@ impl Series {
 
     pub fn colour(self, colour: Colour) -> Self {
         Self { colour: Some(colour), ..self }
+    }
+
+    /// Lets the reader show one direction at a time.
+    pub fn direction(self, direction: impl Into<String>) -> Self {
+        Self { direction: direction.into(), ..self }
     }
 
     pub fn dashed(self) -> Self {
