@@ -1,6 +1,7 @@
 //! The plan: which trains run on which dates, and when they call where.
 
 mod csv;
+mod day;
 mod days;
 mod files;
 mod fit;
@@ -17,6 +18,7 @@ use std::path::Path;
 use chrono::{Datelike, NaiveDate};
 
 pub use self::csv::to_csv;
+pub use self::day::DayPlan;
 pub use self::files::TimetableFiles;
 use self::plan::{Plan, Reading};
 use crate::error::{Faults, Result};

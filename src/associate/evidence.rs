@@ -1,0 +1,178 @@
+//! Puts each sighting of a train number, in a window or on a log line, to the run that it must have been.
+
+use rustc_hash::FxHashMap;
+
+use super::run::Run;
+use crate::ingest::{Ingested, WindowLine};
+use crate::line::{CircuitId, Line};
+use crate::name::Name;
+use crate::time::{MICROS_PER_S, Time};
+
+/// A describer steps within this time of the head of the train.
+const LAG: i64 = 20 * MICROS_PER_S;
+/// A number that leaves one stacked window and lights the next does so within this time.
+const SHIFT: i64 = 2 * MICROS_PER_S;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Vote {
+    pub train: Name,
+    /// The first and last of the run's passages on which it may have been seen.
+    pub passages: [u32; 2],
+    /// Seen where two runs share a circuit, so it may be the other's.
+    pub shared: bool,
+}
+
+/// For each run, in order of time.
+pub fn votes(runs: &[Run], ingested: &Ingested, line: &Line) -> Vec<Vec<Vote>> {
+    let mut votes = vec![Vec::new(); runs.len()];
+    if !ingested.log.numbered.is_empty() {
+        from_log_lines(runs, ingested, line, &mut votes);
+    }
+    if !ingested.log.window_lines.is_empty() {
+        from_windows(runs, ingested, line, &mut votes);
+    }
+    votes
+}
+
+fn from_log_lines(runs: &[Run], ingested: &Ingested, line: &Line, votes: &mut [Vec<Vote>]) {
+    let numbered = ingested.log.numbered.iter();
+    let numbers: FxHashMap<(CircuitId, Time, bool), Name> = numbered
+        .filter_map(|(change, train)| Some(((ingested.circuits[change.lamp()]?, change.at, change.occupied()), *train)))
+        .collect();
+    for (run, votes) in runs.iter().zip(votes) {
+        for (index, passage) in run.passages.iter().enumerate() {
+            let (starts, ends) = (index < run.shared_at_start, index + run.shared_at_end >= run.passages.len());
+            let own = [(!starts).then_some((passage.drop, true)), (!ends).then_some((passage.pickup, false))];
+            let trains = own
+                .into_iter()
+                .flatten()
+                .filter_map(|(at, occupied)| numbers.get(&(passage.circuit(line), at, occupied)));
+            votes.extend(trains.map(|&train| Vote { train, passages: [index as u32; 2], shared: starts || ends }));
+        }
+    }
+}
+
+/// A run's stay on the circuits of one area, which is what one window or one stack of windows shows.
+#[derive(Clone, Copy)]
+struct Visit {
+    entered: Time,
+    /// When the head left.
+    left: Time,
+    cleared: Time,
+    run: u32,
+    passages: [u32; 2],
+    /// The run starts here by turning back, so the entry is the run's before it.
+    starts: bool,
+    ends: bool,
+}
+
+fn from_windows(runs: &[Run], ingested: &Ingested, line: &Line, votes: &mut [Vec<Vote>]) {
+    let mut area_by_circuits = FxHashMap::default();
+    let mut areas_of_circuit = vec![Vec::new(); line.circuits.len()];
+    let mut area_of = |circuits: &'_ [CircuitId]| {
+        let fresh = area_by_circuits.len();
+        *area_by_circuits.entry(circuits.to_vec()).or_insert_with(|| {
+            circuits.iter().for_each(|&circuit| areas_of_circuit[circuit].push(fresh));
+            fresh
+        })
+    };
+    let windows = line.windows_of(ingested.log.windows.iter().map(|window| window.0));
+    let areas: Vec<Option<usize>> = windows.map(|window| window.map(|window| area_of(&window.circuits))).collect();
+    let visits = visits(runs, line, &areas_of_circuit, area_by_circuits.len());
+    // The lines come in order of time, so a visit that is over need never be looked at again.
+    let mut first_open = vec![0; visits.len()];
+    let lines = &ingested.log.window_lines;
+    for (index, seen) in lines.iter().enumerate() {
+        let Some(area) = areas[usize::from(seen.window)].filter(|_| !seen.train.is_empty()) else { continue };
+        if is_shift(lines, index, |window| areas[usize::from(window)] == Some(area)) {
+            continue;
+        }
+        let visits = &visits[area];
+        while visits.get(first_open[area]).is_some_and(|visit| visit.cleared.0 + LAG < seen.at.0) {
+            first_open[area] += 1;
+        }
+        let open = &visits[first_open[area]..];
+        let open = &open[..open.iter().take_while(|visit| visit.entered.0 - LAG <= seen.at.0).count()];
+        if let Some(visit) = visit_of(seen, open) {
+            votes[visit.run as usize].push(Vote {
+                train: seen.train,
+                passages: visit.passages,
+                shared: visit.starts || visit.ends,
+            });
+        }
+    }
+}
+
+/// For each area, in order of entry.
+fn visits(runs: &[Run], line: &Line, areas_of_circuit: &[Vec<usize>], areas: usize) -> Vec<Vec<Visit>> {
+    let mut visits: Vec<Vec<Visit>> = vec![Vec::new(); areas];
+    for (number, run) in runs.iter().enumerate() {
+        for (index, passage) in run.passages.iter().enumerate() {
+            let (starts, ends) = (index < run.shared_at_start, index + run.shared_at_end >= run.passages.len());
+            let left = run.passages.get(index + 1).map_or(passage.pickup, |ahead| ahead.drop);
+            let (run, index, cleared) = (number as u32, index as u32, passage.pickup);
+            for &area in &areas_of_circuit[passage.circuit(line)] {
+                match visits[area].last_mut() {
+                    Some(visit) if visit.run == run && visit.passages[1] + 1 == index => {
+                        *visit = Visit {
+                            left,
+                            cleared: cleared.max(visit.cleared),
+                            passages: [visit.passages[0], index],
+                            ends,
+                            ..*visit
+                        };
+                    }
+                    _ => visits[area].push(Visit {
+                        entered: passage.drop,
+                        left,
+                        cleared,
+                        run,
+                        passages: [index; 2],
+                        starts,
+                        ends,
+                    }),
+                }
+            }
+        }
+    }
+    visits.iter_mut().for_each(|visits| visits.sort_by_key(|visit| visit.entered));
+    visits
+}
+
+/// Whether the number only moved up the stack, or the line repeats an earlier one.
+fn is_shift(lines: &[WindowLine], index: usize, in_area: impl Fn(u16) -> bool) -> bool {
+    let seen = &lines[index];
+    let near = |other: &&WindowLine| (other.at.0 - seen.at.0).abs() <= SHIFT;
+    let same = |other: &&WindowLine| other.train == seen.train && in_area(other.window);
+    let moved = |other: &WindowLine| other.lit != seen.lit && other.window != seen.window;
+    lines[..index].iter().rev().take_while(near).filter(same).any(|other| other.lit == seen.lit || moved(other))
+        || lines[index + 1..].iter().take_while(near).filter(same).any(moved)
+}
+
+/// The visit whose entry or exit the line marks, or else the only one that was there at the time.
+fn visit_of<'a>(seen: &WindowLine, open: &'a [Visit]) -> Option<&'a Visit> {
+    let apart = |at: Time| (seen.at.0 - at.0).abs();
+    let from_edge = |visit: &Visit| match seen.lit {
+        true if !visit.starts => apart(visit.entered),
+        false if !visit.ends => apart(visit.left).min(apart(visit.cleared)),
+        _ => i64::MAX,
+    };
+    let (mut nearest, mut runner_up) = (None, i64::MAX);
+    for visit in open {
+        match (from_edge(visit), nearest) {
+            (distance, Some((best, _))) if distance >= best => runner_up = runner_up.min(distance),
+            (distance, _) => runner_up = nearest.replace((distance, visit)).map_or(runner_up, |(best, _)| best),
+        }
+    }
+    if let Some((distance, visit)) = nearest.filter(|&(distance, _)| distance <= LAG) {
+        return (runner_up > 2 * distance + SHIFT).then_some(visit);
+    }
+    // While a train stands to turn back, the number that goes out is the arriving run's and the one that lights the next's.
+    let is_there = |visit: &&Visit| {
+        let has_left = seen.at.0 + SHIFT >= if seen.lit { visit.left.0 } else { visit.cleared.0 };
+        let is_the_other = if seen.lit { visit.ends && !visit.starts } else { visit.starts && !visit.ends };
+        visit.entered <= seen.at && !has_left && !is_the_other
+    };
+    let mut there = open.iter().filter(is_there);
+    there.next().filter(|_| there.next().is_none())
+}
