@@ -9,6 +9,8 @@ mod line;
 mod timetable;
 
 // The daily stages.
+mod associate;
+mod events;
 mod ingest;
 mod tables;
 

@@ -9,7 +9,7 @@ use crate::{table_row, text_enum};
 pub type RunId = i32;
 
 table_row! {
-    /// Stored in order of circuit, then of time.
+    /// Stored in order of time.
     #[derive(Copy)]
     pub struct Occupation in "occupations" {
         circuit: Name,
@@ -204,7 +204,7 @@ impl Anomaly {
 
 table_row! {
     /// One row a date: what was read, and what came of it.
-    #[derive(Copy)]
+    #[derive(Copy, serde::Serialize)]
     pub struct Day in "days" {
         calendar: DayKind,
         lines: i64,

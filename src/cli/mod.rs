@@ -6,6 +6,7 @@ mod grid;
 mod hold;
 mod setup;
 mod simulate;
+mod stages;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -43,6 +44,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    #[command(flatten)]
+    Stages(stages::Command),
     #[command(flatten)]
     Compare(compare::Command),
     #[command(flatten)]
@@ -82,6 +85,7 @@ fn run_words(words: Vec<OsString>) -> Status {
 
 fn dispatch(command: Command, progress: &Progress) -> Result<Status> {
     match command {
+        Command::Stages(command) => return stages::run(command, progress),
         Command::Compare(command) => compare::run(command, progress),
         Command::Setup(command) => setup::run(command, progress),
         Command::Simulate(command) => simulate::run(command, progress),

@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{Hash, Hasher};
-use std::path::PathBuf;
 
 use chrono::NaiveDate;
 
@@ -75,9 +74,9 @@ impl Logs {
     }
 
     /// The files on which a date's tables depend.
-    pub fn files_around(&self, date: NaiveDate) -> Vec<PathBuf> {
+    pub fn files_around(&self, date: NaiveDate) -> Vec<&Found> {
         let files = [&self.track, &self.window].into_iter().flat_map(|files| around(files, date));
-        files.flat_map(|(_, files)| files).map(|file| file.path.clone()).collect()
+        files.flat_map(|(_, files)| files).collect()
     }
 
     /// For a source in one file, a digest of the lines in `span`, so that adding a day leaves the others up to date.

@@ -71,6 +71,16 @@ impl Source {
     }
 }
 
+impl LogSource {
+    /// What decides how its files are read, apart from where they lie.
+    pub fn settings_text(&self) -> String {
+        match self {
+            Self::Webtid { window, .. } => format!("webtid {}", window.is_some()),
+            Self::Events { format, .. } => format!("{format:?}"),
+        }
+    }
+}
+
 impl ChangeFormat {
     fn read(section: &Section) -> Option<Self> {
         let columns = section.require(&["columns", "occupied", "clear"]).section("columns");

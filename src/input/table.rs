@@ -334,11 +334,14 @@ impl<'a> Cell<'a> {
         self.text().map(Name::new)
     }
 
-    /// An identifier such as a train number, in ASCII however wide it was typed, and whole if it became `12.0`.
+    /// An identifier such as a train number, in ASCII however wide it was typed, and plain if Excel made it `12.0` or `6,000`.
     pub fn code(self) -> Result<Name> {
         let code: Cow<str> = text::narrow(self.text()?);
         let whole = code.strip_suffix(".0").filter(|whole| whole.bytes().all(|byte| byte.is_ascii_digit()));
-        Ok(Name::new(whole.filter(|whole| !whole.is_empty()).unwrap_or(&code)))
+        let code = whole.filter(|whole| !whole.is_empty()).unwrap_or(&code);
+        let is_grouped =
+            code.bytes().all(|byte| byte.is_ascii_digit() || byte == b',') && value::number(code, false).is_some();
+        Ok(if is_grouped && code.contains(',') { Name::new(&code.replace(',', "")) } else { Name::new(code) })
     }
 
     pub fn number(self) -> Result<f64> {

@@ -6,7 +6,7 @@ use chrono_tz::{TZ_VARIANTS, Tz};
 
 use crate::error::{Result, did_you_mean, excerpt};
 use crate::ingest::{self, Source};
-use crate::input::settings::{self, Section};
+use crate::input::settings::{self, Place, Section};
 use crate::language::Language;
 use crate::line::LineFiles;
 use crate::store::Store;
@@ -23,6 +23,7 @@ pub struct Pipeline {
     pub source: Source,
     pub ingest: ingest::Settings,
     pub line: LineFiles,
+    line_place: Place,
     pub timetable: TimetableFiles,
     /// `[passengers] gates`.
     pub gates: Option<PathBuf>,
@@ -50,6 +51,7 @@ impl Pipeline {
                 clock: Clock { zone: read_zone(root).unwrap_or(Tz::UTC), day_starts_s },
                 language: root.choice("language").unwrap_or(Language::English),
                 output: root.path("output").unwrap_or_else(|| root.folder().join("out")),
+                line_place: root.place("line"),
                 line: LineFiles::read(&root.section("line")),
                 timetable: TimetableFiles::read(&root.section("timetable")),
                 gates: root.section("passengers").path("gates"),
@@ -64,6 +66,16 @@ impl Pipeline {
                 source: Source::read(&root.section("source"))?,
             })
         })
+    }
+
+    /// Logs mean nothing without the circuits file, though `discover` drafts it from them.
+    pub(super) fn require_circuits(&self) -> Result<()> {
+        if matches!(self.source, Source::Logs(_)) && self.line.circuits.is_none() {
+            return Err(self
+                .line_place
+                .error("`line.circuits` is missing. Add it; `railmine discover` drafts the file."));
+        }
+        Ok(())
     }
 
     /// The output folder: `out` from the command line, or else the file's own.

@@ -1,9 +1,18 @@
 //! The pipeline file, the order of the stages, and what is up to date.
 
-pub mod file;
+pub mod check;
+mod daily;
+mod dates;
+mod file;
+mod run;
 pub mod studies;
+mod summary;
 
+pub use check::check;
 pub use file::{Pipeline, read_zone};
+pub use run::{Request, run};
+
+use chrono::NaiveDate;
 
 use crate::error::{Faults, Result};
 use crate::line::Line;
@@ -36,5 +45,18 @@ impl Railway {
         let line = faults.keep(Line::read(&pipeline.line));
         let timetable = faults.keep(Timetable::read(&pipeline.timetable, line.as_ref(), &pipeline.clock));
         faults.or_some(line.zip(timetable).map(|(line, timetable)| Self { line, timetable }))
+    }
+
+    /// What a user should know of the plan for `dates`, each thing once.
+    fn warnings(&self, dates: impl Iterator<Item = NaiveDate>) -> Vec<String> {
+        let mut warnings = self.timetable.warnings.clone();
+        let mut caveats = dates.filter_map(|date| self.timetable.caveat(date));
+        if let Some(first) = caveats.next() {
+            warnings.push(match caveats.count() {
+                0 => first,
+                more => format!("{first} (and so for {more} more dates)"),
+            });
+        }
+        warnings
     }
 }

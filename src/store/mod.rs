@@ -2,6 +2,7 @@
 
 mod atomic;
 pub mod column;
+mod lock;
 mod parquet;
 pub mod row;
 pub mod sheet;
@@ -69,8 +70,18 @@ impl Store {
         file_stamp(&self.file(table, date))
     }
 
+    pub fn remove_day(&self, table: &str, date: NaiveDate) -> Result<()> {
+        let file = self.file(table, Some(date));
+        match fs::remove_file(&file) {
+            Err(cause) if cause.kind() != ErrorKind::NotFound => return Err(Error::io(&file, "remove", &cause)),
+            // The date's folder and the table's go too, unless they hold something else.
+            _ => file.ancestors().skip(1).take(2).for_each(|folder| drop(fs::remove_dir(folder))),
+        }
+        Ok(())
+    }
+
     pub fn batch(&self) -> Batch<'_> {
-        Batch { store: self, files: Vec::new() }
+        Batch { store: self, tables: Vec::new(), files: Vec::new() }
     }
 
     /// State that an earlier run left, unless it is absent or no longer fits `T`: it must be safe to rebuild.
@@ -82,6 +93,20 @@ impl Store {
         write_json(&self.state_file(name), state)
     }
 
+    /// A file at the top of the folder, which runs on different dates may write at the same time.
+    pub fn write_shared(&self, name: &str, bytes: Vec<u8>) -> Result<()> {
+        atomic::write_together(&self.staging(), &[(self.root.join(name), bytes)])
+    }
+
+    fn staging(&self) -> PathBuf {
+        self.root.join("state").join("staging")
+    }
+
+    /// The names of the tables on disk, in order.
+    pub fn tables(&self) -> Result<Vec<String>> {
+        entries(&self.root.join("tables"))
+    }
+
     pub fn state_file(&self, name: &str) -> PathBuf {
         self.root.join("state").join(format!("{name}.json"))
     }
@@ -90,6 +115,7 @@ impl Store {
 /// Tables that are written together. Nothing is replaced until all of them are safely on disk.
 pub struct Batch<'a> {
     store: &'a Store,
+    tables: Vec<&'static str>,
     files: Vec<(PathBuf, Vec<u8>)>,
 }
 
@@ -107,21 +133,36 @@ impl Batch<'_> {
         let bytes = parquet::encode(rows.into_iter(), self.store.zone).map_err(|cause| {
             Error::in_file(&path, format!("its rows cannot be encoded: {cause}. Please report this as a bug."))
         })?;
+        self.tables.push(R::TABLE);
         self.files.push((path, bytes));
         Ok(())
+    }
+
+    /// The tables that have been added.
+    pub fn tables(&self) -> Vec<String> {
+        self.tables.iter().map(|&table| table.to_owned()).collect()
     }
 
     /// Whether any file changed.
     pub fn commit(mut self) -> Result<bool> {
         self.files.retain(|(path, bytes)| !atomic::holds(path, bytes));
-        atomic::write_together(&self.store.root.join("state").join("staging"), &self.files)?;
+        self.rewrite()
+    }
+
+    /// Replaces the files even if they hold the same rows. Whether there were any.
+    pub fn rewrite(self) -> Result<bool> {
+        atomic::write_together(&self.store.staging(), &self.files)?;
         Ok(!self.files.is_empty())
     }
 }
 
 pub fn write_json<T: Serialize>(path: &Path, value: &T) -> Result<()> {
-    let text = serde_json::to_string_pretty(value).map_err(|cause| Error::in_file(path, cause.to_string()))?;
-    write_file(path, (text + "\n").as_bytes())
+    write_file(path, &json_bytes(value)?)
+}
+
+pub fn json_bytes<T: Serialize>(value: &T) -> Result<Vec<u8>> {
+    let text = serde_json::to_string_pretty(value).map_err(|cause| Error::new(cause.to_string()))?;
+    Ok((text + "\n").into_bytes())
 }
 
 /// A file's size and time of change, or nothing if it is absent.
