@@ -39,6 +39,7 @@ mod text_enum;
 mod time;
 
 // The planning tools.
+mod discover;
 mod gps;
 mod holding;
 mod simulate;

@@ -55,13 +55,10 @@ pub fn curve(traffic: &Traffic, played: &Played, measure: Measure) -> Vec<f64> {
         rates: Rates::new(traffic.route, measure),
         seconds: vec![[0.0; 4]; played.end_s as usize + 1],
     };
-    let differs = |index: usize| played.stops[index] != traffic.usual[index];
-    for (index, visit) in traffic.visits.iter().enumerate().take(played.stops.len()) {
-        if differs(index) || visit.previous.is_some_and(differs) || visit.leader.is_some_and(differs) {
-            tally.add_visit(&played.stops, index, 1.0);
-            if measure != Measure::Dissatisfaction {
-                tally.add_visit(&traffic.usual, index, -1.0);
-            }
+    for index in (0..played.stops.len()).filter(|&index| traffic.is_disturbed(&played.stops, index)) {
+        tally.add_visit(&played.stops, index, 1.0);
+        if measure != Measure::Dissatisfaction {
+            tally.add_visit(&traffic.usual, index, -1.0);
         }
     }
     let mut terms = [0.0; 3];

@@ -189,15 +189,19 @@ impl<'a> Traffic<'a> {
         (last_start.arrival_s >= end_s).then_some(end_s)
     }
 
-    /// When the last stop that differs from the usual ends, if the last run has none.
+    /// Whether a visit, the run to it or the wait for it is other than usual.
+    pub fn is_disturbed(&self, stops: &[Stop], index: usize) -> bool {
+        let visit = &self.visits[index];
+        [Some(index), visit.previous, visit.leader].into_iter().flatten().any(|at| stops[at] != self.usual[at])
+    }
+
+    /// When the last disturbed visit ends, if the last run keeps to the usual.
     fn recovered_s(&self, stops: &[Stop]) -> Option<f64> {
-        let (last_run, mut end_s) = (self.visits.last()?.run, 0.0f64);
-        for ((visit, stop), usual) in self.visits.iter().zip(stops).zip(&self.usual) {
-            if stop != usual {
-                end_s = Some(end_s.max(stop.departure_s)).filter(|_| visit.run < last_run)?;
-            }
-        }
-        Some(end_s)
+        let last_run = self.visits.last()?.run;
+        let mut disturbed = (0..stops.len()).filter(|&index| self.is_disturbed(stops, index));
+        disturbed.try_fold(0.0, |end_s, index| {
+            (self.visits[index].run < last_run).then(|| stops[index].departure_s.max(end_s))
+        })
     }
 
     /// Each train ahead waits at the first station that it would leave after the instruction reaches it.

@@ -1,6 +1,7 @@
 //! Pages and charts: the layer that draws them, the nightly report, and each planning tool's pages.
 
 mod comparison;
+pub mod discover;
 pub mod draw;
 pub mod fd;
 pub mod gps;

@@ -90,8 +90,12 @@ fn diagram(holding: &Holding, title: &str, traces: &[holding::Trace], end_s: f64
         language.pick("Station", "駅"),
         kms.iter().zip(route.stations.iter().cycle()).map(|(km, at)| (*km, at.name)),
     );
-    Chart::new(title, Axis::clock(language).range(0.0, zero_s + end_s), stations)
-        .with(Series::trains("", traces))
-        .scale(Scale::alarm(language.pick("Load (%)", "混雑率（%）"), &[100.0, 150.0, 200.0]))
-        .mark_spot(zero_s, kms[holding.incident.station], language.pick("Late departure", "遅れて発車"))
+    Chart::new(
+        title,
+        Axis::clock(language).titled(language.pick("Time (h:min)", "時間（時:分）")).range(0.0, zero_s + end_s),
+        stations,
+    )
+    .with(Series::trains("", traces))
+    .scale(Scale::alarm(language.pick("Load (%)", "混雑率（%）"), &[100.0, 150.0, 200.0]))
+    .mark_spot(zero_s, kms[holding.incident.station], language.pick("Late departure", "遅れて発車"))
 }
