@@ -227,3 +227,37 @@ fn logs_with_no_trains_in_them_are_explained() {
     day.run(20_000.0, "1-1T");
     day.write().railmine(&["discover", "p.toml", "--out", "draft"]).ends(1, &["no train can be followed"]);
 }
+
+#[test]
+fn the_drafts_run_once_kilometres_and_stations_are_added() {
+    let mut day = terminus(40.0);
+    let folder = day.write();
+    let mut circuits = discover(&folder, &day);
+    let mut stops = rows(&folder, "stops.csv");
+    for (place, row) in circuits.iter_mut().enumerate() {
+        row.extend([
+            ("from_km".into(), format!("{}", 0.2 * place as f64)),
+            ("to_km".into(), format!("{}", 0.2 * (place + 1) as f64)),
+        ]);
+        for stop in stops
+            .iter_mut()
+            .filter(|stop| (&stop["circuit"], &stop["direction"]) == (&row["circuit"], &row["direction"]))
+        {
+            stop.extend([
+                ("station".into(), format!("駅{}", &row["interlocking"])),
+                ("km".into(), row["to_km"].clone()),
+            ]);
+        }
+    }
+    for (name, rows) in [("circuits.csv", circuits), ("stops.csv", stops)] {
+        let line = |cells: Vec<&String>| cells.iter().map(|cell| cell.as_str()).collect::<Vec<_>>().join(",") + "\n";
+        let body: String = rows.iter().map(|row| line(row.values().collect())).collect();
+        folder.write(name, line(rows[0].keys().collect()) + &body);
+    }
+    folder.railmine(&["check", "p.toml"]).ok();
+    folder.railmine(&["run", "p.toml", "--until", "events"]).ok();
+    let passages = folder.table("passages");
+    let trains: BTreeSet<_> = passages.iter().filter_map(|passage| passage["train"].as_str()).collect();
+    // Each of 60 trains crosses 15 circuits, and its turn-back has a row for each of its two numbers.
+    assert_eq!((passages.len(), trains.len()), (60 * 16, 120));
+}

@@ -126,3 +126,46 @@ fn the_card_has_a_row_for_each_station_and_keeps_names_as_text() {
     assert!(card.contains("120秒遅れ") && card.contains("&lt;b&gt;中") && !card.contains("終点"));
     assert!(!card.contains("<b>中") && !analysis.contains("<b>中"));
 }
+
+/// Trains leave A every 3 minutes, take 100 s between stations and stand for 30 s. Each station's gates count 3,600
+/// in and 3,600 out an hour, so 1, ¾, ½ and ¼ a second want these trains, and ¼, ⅓, ½ and all of those on board alight.
+fn recorded_line() -> Folder {
+    let clock = |time_s: u32| format!("{}:{:02}:{:02}", time_s / 3600, time_s / 60 % 60, time_s % 60);
+    let mut calls = String::from("service_date,train,direction,station,arrival,departure\n");
+    let mut gates = String::from("station,start,minutes,entries,exits\n");
+    for (place, station) in (0..).zip(["A", "B", "C", "D", "E"]) {
+        gates += &format!("{station},2026-04-06 07:00,120,7200,7200\n");
+        for train in 0..60 {
+            let leaves_s = 6 * 3600 + 1800 + 180 * train + 130 * place;
+            calls += &format!("2026-04-06,{train},up,{station},{},{}\n", clock(leaves_s - 30), clock(leaves_s));
+        }
+    }
+    let folder = Folder::new();
+    folder.write("calls.csv", calls).write("gates.csv", gates).write(
+        "p.toml",
+        "timezone = 'Asia/Tokyo'\nsource = { kind = 'stations', path = 'calls.csv' }\npassengers = { gates = 'gates.csv' }",
+    );
+    folder
+}
+
+#[test]
+fn a_real_lines_figures_come_from_its_tables_and_gates() {
+    let folder = recorded_line();
+    let shared = "delay = { station = 'A', seconds = 50 }\n[trains]\ncapacity = 200\nboarding_per_s = 8\n";
+    let records = "records = { pipeline = 'p.toml', direction = 'up', starts = '07:00', ends = '09:00' }\n";
+    folder.write("real.toml", format!("{records}{shared}"));
+    folder.railmine(&["hold", "real.toml"]).ends(1, &["Run the pipeline first"]);
+    folder.railmine(&["run", "p.toml", "--until", "events"]).ok();
+    let found = folder.railmine(&["hold", "real.toml", "--format", "json", "--out", "pages"]);
+    let found = found.ends(0, &["5 stations, and a train every 180 s"]).json();
+    let page = folder.read("pages/index.html");
+    let row = |station: &str| {
+        let row = page.rsplit("<tr").find(|row| row.contains(&format!(">{station}<"))).unwrap();
+        let cells = row.split("</tr>").next().unwrap().split('>').map(|cell| cell.split('<').next().unwrap().trim());
+        cells.filter(|cell| !cell.is_empty()).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!([row("B"), row("C")], ["B 135 25 135 30 120 100 100", "C 90 33 135 30 120 100 100"]);
+    assert!(number(&found["no_hold"]["total"]) > 0.0);
+    folder.write("real.toml", format!("{}{shared}", records.replace("'up'", "'down'")));
+    folder.railmine(&["hold", "real.toml"]).ends(1, &["fewer than 3 down trains"]);
+}

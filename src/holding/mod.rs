@@ -5,6 +5,7 @@ mod card;
 mod measure;
 mod records;
 mod route;
+mod samples;
 mod scenario;
 mod search;
 mod traffic;

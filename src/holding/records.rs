@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use chrono::NaiveDate;
 
-use super::route::{Link, Route, Station, Stock};
+use super::route::{Route, Stock};
+use super::samples::{Samples, UNRECORDED_DWELL_S, link, platform};
 use super::scenario::MOST_STATIONS;
 use crate::error::{Error, Result, did_you_mean};
 use crate::gates::Gates;
@@ -14,20 +15,11 @@ use crate::input::text::fold;
 use crate::language::Phrase;
 use crate::line::Line;
 use crate::name::Name;
-use crate::stats::{mean, median, quantile};
+use crate::stats::{mean, median};
 use crate::tables::StationEvent;
 use crate::time::{Clock, HOUR_S, Time};
 use crate::timetable::DayKind;
 
-/// A late train is taken to run and stop as briskly as the quickest quarter do.
-const BRISK: f64 = 0.25;
-/// The closest following that is not a fault in the record.
-const CLOSEST: f64 = 0.02;
-/// Where trains never run close, the record shows the timetable's gaps and not the signalling's.
-const LONGEST_REOCCUPATION_S: f64 = 120.0;
-const UNRECORDED_DWELL_S: f64 = 30.0;
-const UNRECORDED_REOCCUPATION_S: f64 = 60.0;
-const UNRECORDED_KM_PER_S: f64 = 0.012;
 const FEWEST_TRAINS: usize = 3;
 
 /// `[records]`: which trains of which pipeline to take.
@@ -47,19 +39,6 @@ pub struct RecordedDay {
     pub date: NaiveDate,
     /// In order of run, then along the run.
     pub events: Vec<StationEvent>,
-}
-
-/// What was seen at one station within the period.
-#[derive(Default)]
-struct Samples {
-    stops: usize,
-    passes: usize,
-    dwells_s: Vec<f64>,
-    /// To the next station's arrival, and to its departure.
-    runnings_s: Vec<f64>,
-    cycles_s: Vec<f64>,
-    /// At any time of day.
-    reoccupations_s: Vec<f64>,
 }
 
 impl Records {
@@ -148,7 +127,7 @@ impl Records {
         self.period_s.map(|clock_s| clock.at(date, clock_s + later_s))
     }
 
-    /// The stopping pattern that makes the most stops in the period, between `from` and `to`.
+    /// Of the usual stopping patterns in the period, the one with the most stops between `from` and `to`.
     fn stations(&self, days: &[RecordedDay], clock: &Clock) -> Result<Vec<Name>> {
         let (mut patterns, mut seen) = (BTreeMap::<Vec<Name>, usize>::new(), std::collections::BTreeSet::new());
         for day in days {
@@ -166,10 +145,9 @@ impl Records {
                 seen.extend(stops);
             }
         }
-        let best = patterns
-            .into_iter()
-            .filter(|(_, runs)| *runs >= FEWEST_TRAINS)
-            .max_by_key(|(stops, runs)| runs * stops.len());
+        let fewest = FEWEST_TRAINS.max(patterns.values().max().map_or(0, |most| most / 5));
+        let best =
+            patterns.into_iter().filter(|(_, runs)| *runs >= fewest).max_by_key(|(stops, runs)| (stops.len(), *runs));
         best.map(|(stops, _)| stops).ok_or_else(|| {
             let unknown = self.ends.iter().flatten().find(|end| !seen.is_empty() && !seen.iter().any(|at| fold(at) == fold(end)));
             Error::new(match unknown {
@@ -244,39 +222,6 @@ impl Records {
         };
         Ok((0..names.len()).map(at).collect())
     }
-}
-
-/// A station with its dwell. The ends of the section take only what boarding needs, as a layover delays nobody.
-fn platform(route: &Route, name: Name, arrivals_per_s: f64, is_end: bool, seen: &mut Samples) -> Station {
-    let (headway_s, rate) = (route.headway_s, route.stock.boarding_per_s);
-    let onward = Link { km: 0.0, running_s: 0.0, fastest_s: 0.0, room: 1 };
-    let dwell_s = median(&mut seen.dwells_s).unwrap_or(UNRECORDED_DWELL_S).round();
-    let dwell_s =
-        if is_end { dwell_s.min(UNRECORDED_DWELL_S).max((arrivals_per_s * headway_s / rate).ceil()) } else { dwell_s };
-    let closest_s = quantile(&mut seen.reoccupations_s, CLOSEST).unwrap_or(UNRECORDED_REOCCUPATION_S).round();
-    // The trains did keep this headway, so the platform can clear within it.
-    let reoccupation_s = closest_s.min(LONGEST_REOCCUPATION_S).min(headway_s - dwell_s - 1.0).max(1.0);
-    let station =
-        Station { name, arrivals_per_s, alighting_share: 0.0, dwell_s, fixed_dwell_s: 0.0, reoccupation_s, onward };
-    let boarding_s = route.usual_queue(&station) / (rate - arrivals_per_s);
-    let brisk_s = quantile(&mut seen.dwells_s, BRISK).unwrap_or(dwell_s).min(dwell_s);
-    Station { fixed_dwell_s: (brisk_s - boarding_s).max(0.0), ..station }
-}
-
-fn link(from: &Station, km: Option<f64>, seen: &mut Samples) -> Result<Link> {
-    if seen.runnings_s.is_empty() {
-        seen.runnings_s = seen.cycles_s.iter().map(|cycle_s| cycle_s - UNRECORDED_DWELL_S).collect();
-    }
-    let [Some(running_s), Some(fastest_s)] =
-        [0.5, BRISK].map(|share| quantile(&mut seen.runnings_s, share).map(|running_s| running_s.round().max(1.0)))
-    else {
-        return Err(Error::new(format!(
-            "no train has a running time from {} in the period. Widen the period.",
-            from.name
-        )));
-    };
-    let km = km.filter(|km| *km > 0.0).unwrap_or(running_s * UNRECORDED_KM_PER_S);
-    Ok(Link { km, running_s, fastest_s, room: (running_s / from.reoccupation_s).ceil() as usize })
 }
 
 fn notes(names: &[Name], samples: &[Samples], gates: &Gates) -> Vec<Phrase> {
