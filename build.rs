@@ -1,5 +1,7 @@
 //! `include_dir!` does not tell Cargo what it embeds, so a changed template would otherwise go unnoticed.
 
 fn main() {
-    println!("cargo::rerun-if-changed=reports");
+    for folder in ["reports", "schemas"] {
+        println!("cargo::rerun-if-changed={folder}");
+    }
 }

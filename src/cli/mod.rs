@@ -4,6 +4,7 @@ mod capacity;
 mod compare;
 mod grid;
 mod hold;
+mod query;
 mod setup;
 mod simulate;
 mod stages;
@@ -46,6 +47,7 @@ struct Cli {
 enum Command {
     #[command(flatten)]
     Stages(stages::Command),
+    Query(query::Arguments),
     #[command(flatten)]
     Compare(compare::Command),
     #[command(flatten)]
@@ -86,6 +88,7 @@ fn run_words(words: Vec<OsString>) -> Status {
 fn dispatch(command: Command, progress: &Progress) -> Result<Status> {
     match command {
         Command::Stages(command) => return stages::run(command, progress),
+        Command::Query(arguments) => query::run(&arguments),
         Command::Compare(command) => compare::run(command, progress),
         Command::Setup(command) => setup::run(command, progress),
         Command::Simulate(command) => simulate::run(command, progress),

@@ -73,8 +73,10 @@ pub fn silences(journeys: &[Journey], outages: &[Span], line: &Line, plan: &DayP
 /// A row for each run, then one for each planned train that has none.
 pub fn runs(journeys: &[Journey], outages: &[Span], line: &Line, plan: &DayPlan) -> Vec<Run> {
     let expected = expected(journeys, line, plan);
+    let any_ran = journeys.iter().any(|journey| journey.ran.is_some());
     let status = |journey: &Journey| match journey.planned {
-        _ if journey.ran.is_none() => RunStatus::Cancelled,
+        _ if journey.ran.is_none() && any_ran => RunStatus::Cancelled,
+        _ if journey.ran.is_none() => RunStatus::Unseen,
         None if journey.train.is_some() && !plan.trains.is_empty() => RunStatus::Extra,
         Some(train)
             if expected
@@ -144,7 +146,7 @@ fn may_be_hidden(missing: &Expected, journeys: &[Journey], outages: &[Span]) -> 
 pub fn cancellation(run: &Run) -> Option<Anomaly> {
     let (train, first, last) = (run.train?, run.first_station?, run.last_station?);
     let detail = match run.status {
-        RunStatus::Cancelled => format!("{train} is planned from {first} to {last}, and did not run"),
+        RunStatus::Cancelled => format!("{train} is planned from {first} to {last}, and has no record of running"),
         RunStatus::PartCancelled => format!("{train} ran only from {first} to {last}"),
         _ => return None,
     };

@@ -13,7 +13,7 @@ const EXCEL_EPOCH: NaiveDate = NaiveDate::from_ymd_opt(1899, 12, 30).unwrap();
 /// A finite number. A comma groups thousands, unless `decimal_comma` says that the file uses it as the point.
 pub fn number(text: &str, decimal_comma: bool) -> Option<f64> {
     let text = narrow(trim(text));
-    let parsed = text.parse().ok().or_else(|| {
+    let localised = || {
         let (group, point) = if decimal_comma { ('.', ',') } else { (',', '.') };
         let (whole, fraction) = text.split_once(point).unwrap_or((&text, ""));
         let groups: Vec<&str> = whole.split([group, ' ', '\u{202f}']).collect();
@@ -21,7 +21,10 @@ pub fn number(text: &str, decimal_comma: bool) -> Option<f64> {
         let grouped =
             (1..=3).contains(&lead.len()) && !lead.starts_with('0') && groups[1..].iter().all(|g| g.len() == 3);
         (groups.len() == 1 || grouped).then(|| format!("{}.{fraction}", groups.concat()).parse().ok())?
-    });
+    };
+    // Where the comma is the point, 12.345 is twelve thousand.
+    let parsed =
+        if decimal_comma { localised().or_else(|| text.parse().ok()) } else { text.parse().ok().or_else(localised) };
     parsed.filter(|number: &f64| number.is_finite())
 }
 
@@ -179,7 +182,7 @@ mod tests {
     #[test]
     fn a_comma_is_a_point_only_where_the_file_says_so() {
         assert_eq!(["1,234", "１２．５", "1,234.5"].map(|text| number(text, false)), [1234.0, 12.5, 1234.5].map(Some));
-        assert_eq!(["1,234", "0,5"].map(|text| number(text, true)), [1.234, 0.5].map(Some));
+        assert_eq!(["1,234", "0,5", "12.345"].map(|text| number(text, true)), [1.234, 0.5, 12345.0].map(Some));
         assert_eq!(["1,5", "0,123", "NaN", "inf", ""].map(|text| number(text, false)), [None; 5]);
     }
 }

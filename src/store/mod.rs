@@ -2,10 +2,13 @@
 
 mod atomic;
 pub mod column;
+pub mod dictionary;
 mod lock;
 mod parquet;
 pub mod row;
 pub mod sheet;
+#[cfg(feature = "sql")]
+mod sql;
 
 use std::fs;
 use std::io::ErrorKind;
@@ -100,11 +103,6 @@ impl Store {
 
     fn staging(&self) -> PathBuf {
         self.root.join("state").join("staging")
-    }
-
-    /// The names of the tables on disk, in order.
-    pub fn tables(&self) -> Result<Vec<String>> {
-        entries(&self.root.join("tables"))
     }
 
     pub fn state_file(&self, name: &str) -> PathBuf {

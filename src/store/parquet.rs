@@ -39,15 +39,19 @@ pub fn encode<R: Row>(mut rows: impl Iterator<Item = R>, zone: Tz) -> std::resul
     }
 }
 
+/// The metadata of every file.
+pub fn stamps() -> [(String, String); 2] {
+    [(FORMAT_KEY.into(), FORMAT_VERSION.to_string()), (PROGRAM_KEY.into(), env!("CARGO_PKG_VERSION").into())]
+}
+
 fn writer(fields: &[Field]) -> std::result::Result<ArrowWriter<Vec<u8>>, ParquetError> {
-    let stamps = [(FORMAT_KEY, FORMAT_VERSION.to_string()), (PROGRAM_KEY, env!("CARGO_PKG_VERSION").into())];
     let mut properties = WriterProperties::builder()
         .set_compression(Compression::SNAPPY)
         .set_write_batch_size(BATCH_ROWS)
         // A file is one row group of one date, so statistics would let a reader skip nothing.
         .set_statistics_enabled(EnabledStatistics::None)
         .set_dictionary_enabled(false)
-        .set_key_value_metadata(Some(stamps.map(|(key, value)| KeyValue::new(key.into(), value)).into()));
+        .set_key_value_metadata(Some(stamps().map(|(key, value)| KeyValue::new(key, value)).into()));
     for field in fields.iter().filter(|field| *field.data_type() == DataType::Utf8) {
         properties = properties.set_column_dictionary_enabled(field.name().as_str().into(), true);
     }
