@@ -14,7 +14,8 @@ const PIPELINE: &str = "timezone = \"Asia/Tokyo\"\n[source]\nkind = \"stations\"
 /// Trains every ten minutes from 07:00 over three stations, on the first `days` of June 2026, which begins on a
 /// Monday. `delay_s(day, train)` is gained at the middle station.
 fn records(days: u32, middle: &str, delay_s: impl Fn(u32, u32) -> u32) -> String {
-    let mut text = "service_date,train,direction,station,arrival,departure,planned_arrival,planned_departure\n".to_owned();
+    let mut text =
+        "service_date,train,direction,station,arrival,departure,planned_arrival,planned_departure\n".to_owned();
     let clock = |at_s: u32| format!("{:02}:{:02}:{:02}", at_s / 3600, at_s / 60 % 60, at_s % 60);
     for (day, train) in (1..=days).flat_map(|day| (0..10).map(move |train| (day, train))) {
         let late_s = delay_s(day, train);
@@ -93,18 +94,32 @@ fn a_night_redraws_only_what_changed() {
     std::fs::remove_file(folder.path("out/reports/days/2026-06-03.html")).unwrap();
     folder.railmine(&["run", "p.toml"]).ends(0, &["drew 3 of 6"]);
     let second = change_times(&folder);
-    let is_kept = |day| first.get(&format!("days/2026-06-0{day}.html")) == second.get(&format!("days/2026-06-0{day}.html"));
+    let is_kept =
+        |day| first.get(&format!("days/2026-06-0{day}.html")) == second.get(&format!("days/2026-06-0{day}.html"));
     assert_eq!([1, 2, 4, 5, 6].map(is_kept), [true, false, true, true, false]);
     says(&folder, "index.html", &["It was met on 5 of 6 days (4 of 5 weekdays)."]);
 
-    folder.write("p.toml", format!("language = \"ja\"\n{PIPELINE}")).railmine(&["report", "p.toml"]).ends(0, &["drew 6 of 6"]);
+    folder
+        .write("p.toml", format!("language = \"ja\"\n{PIPELINE}"))
+        .railmine(&["report", "p.toml"])
+        .ends(0, &["drew 6 of 6"]);
     says(&folder, "days/2026-06-01.html", &["2026年6月1日（月）"]);
+}
+
+#[test]
+fn findings_from_other_dates_are_not_passed_off_as_the_periods() {
+    let folder = five_days();
+    folder.railmine(&["run", "p.toml"]).ok();
+    assert!(!folder.read("out/reports/index.html").contains("another period"));
+    folder.railmine(&["report", "p.toml", "--from", "2026-06-01", "--to", "2026-06-02"]).ok();
+    says(&folder, "index.html", &["Tue 2 June 2026", "from another period: 2026-06-01 to 2026-06-05, 5 days."]);
 }
 
 #[test]
 fn the_page_of_a_station_that_is_gone_goes_too() {
     let folder = five_days();
-    let station_pages = || change_times(&folder).into_keys().filter(|name| name.starts_with("stations/")).collect::<Vec<_>>();
+    let station_pages =
+        || change_times(&folder).into_keys().filter(|name| name.starts_with("stations/")).collect::<Vec<_>>();
     folder.railmine(&["run", "p.toml"]).ok();
     let before = station_pages();
     folder.write("records.csv", records(5, "../renamed", usual_delay_s)).railmine(&["run", "p.toml"]).ok();
@@ -117,7 +132,7 @@ fn a_section_with_nothing_to_show_says_why() {
     let folder = Folder::new();
     let records = "service_date,train,direction,station,departure\n2026-06-01,1,up,A,07:00\n2026-06-01,1,up,B,07:03\n";
     folder.write("p.toml", PIPELINE).write("records.csv", records).railmine(&["run", "p.toml"]).ok();
-    says(&folder, "index.html", &["No delay is known", "This study was skipped: "]);
+    says(&folder, "index.html", &["No delay is known", "The driving study was skipped: "]);
     says(&folder, "days/2026-06-01.html", &["no track-circuit records"]);
     says(&folder, "usual-weekday.html", &["at least 2 such days, and the period has 1"]);
     says(&folder, "stations.html", &["No dwell is known", "No headway is known"]);
@@ -128,7 +143,9 @@ fn a_section_with_nothing_to_show_says_why() {
 fn findings_reach_excel_as_text() {
     let folder = Folder::new();
     let delay_s = |day, train| if train == 3 && day % 4 != 0 { 200 } else { 0 };
-    folder.write("p.toml", format!("language = \"ja\"\n{PIPELINE}")).write("records.csv", records(30, "=1+駅", delay_s));
+    folder
+        .write("p.toml", format!("language = \"ja\"\n{PIPELINE}"))
+        .write("records.csv", records(30, "=1+駅", delay_s));
     folder.railmine(&["run", "p.toml"]).ok();
     let recurring = folder.table("delay_origins").into_iter().filter(|origin| origin["recurring"] == true).count();
 
@@ -163,10 +180,17 @@ fn one_train(crossings: &str) -> Folder {
         crossings = "crossings.csv"
         "#;
     let changes = [
-        "07:58:00,1T,on", "07:59:00,2T,on", "07:59:10,1T,off", "08:00:20,3T,on",
-        "08:00:30,2T,off", "08:01:20,4T,on", "08:01:30,3T,off", "08:02:30,4T,off",
+        "07:58:00,1T,on",
+        "07:59:00,2T,on",
+        "07:59:10,1T,off",
+        "08:00:20,3T,on",
+        "08:00:30,2T,off",
+        "08:01:20,4T,on",
+        "08:01:30,3T,off",
+        "08:02:30,4T,off",
     ];
-    let circuits = "circuit,name,direction,from_km,to_km,next\n1T,1T,up,0,1,2T\n2T,2T,up,1,2,3T\n3T,3T,up,2,3,4T\n4T,4T,up,3,4,\n";
+    let circuits =
+        "circuit,name,direction,from_km,to_km,next\n1T,1T,up,0,1,2T\n2T,2T,up,1,2,3T\n3T,3T,up,2,3,4T\n4T,4T,up,3,4,\n";
     folder.write("p.toml", pipeline).write("crossings.csv", crossings).write("circuits.csv", circuits);
     folder.write("stops.csv", "station,direction,km\nAlder,up,1.5\n");
     folder.write("log.csv", format!("at,circuit,state\n2026-06-01 {}\n", changes.join("\n2026-06-01 ")));
@@ -177,14 +201,20 @@ fn one_train(crossings: &str) -> Folder {
 fn a_crossing_is_closed_while_any_of_its_circuits_is_occupied() {
     let folder = one_train("crossing,circuits\nMill Lane,2T\nMill Lane,３ｔ\n");
     folder.railmine(&["run", "p.toml"]).ok();
-    says(&folder, "crossings.html", &["Mill Lane", "2T 3T", ">2.5<", "08:00–09:00", ">1.5<", ">150<", "2026-06-01 07:59"]);
+    says(
+        &folder,
+        "crossings.html",
+        &["Mill Lane", "2T 3T", ">2.5<", "08:00–09:00", ">1.5<", ">150<", "2026-06-01 07:59"],
+    );
 }
 
 #[test]
 fn a_wrong_crossing_or_target_stops_the_run_before_any_work() {
     let folder = one_train("crossing,circuits\nMill Lane,2T\nFarm,33T\n");
     folder.write("p.toml", folder.read("p.toml") + "[report.target]\nstations = [\"Aldre\"]\n");
-    folder.railmine(&["run", "p.toml"]).ends(1, &["crossings.csv line 3", "Did you mean 3T?", "p.toml line 14", "Did you mean Alder?"]);
+    folder
+        .railmine(&["run", "p.toml"])
+        .ends(1, &["crossings.csv line 3", "Did you mean 3T?", "p.toml line 14", "Did you mean Alder?"]);
     assert!(!folder.path("out/tables").exists());
 
     folder.write("p.toml", format!("{PIPELINE}[report.target]\nfrom = \"09:00\"\nto = \"07:00\"\n"));

@@ -35,13 +35,14 @@ function wholeDomain(axis, [low, high]) {
   for (const [at] of axis.ticks) [low, high] = [Math.min(low, at), Math.max(high, at)];
   if (axis.from_zero) [low, high] = [Math.min(low, 0), Math.max(high, 0)];
   if (!(low <= high)) return [0, 1];
+  if (axis.kind === "date" && high - low < 14) return [high - 13.5, high + 0.5];
   if (low === high) {
     const room = axis.kind === "clock" ? 1800 : 1;
     return [axis.from_zero && low === 0 ? 0 : low - room, high + room];
   }
   const margin = (high - low) * (axis.kind === "places" ? 0.015 : 0.01);
-  if (axis.kind === "number") return d3.scaleLinear([low, high], [0, 1]).nice(12).domain();
-  return [low - margin, high + margin];
+  if (axis.kind !== "number") return [low - margin, high + margin];
+  return d3.scaleLinear([low && low - margin, high && high + margin], [0, 1]).nice(14).domain();
 }
 
 // Each is [value, label]. `room` is the least number of pixels between two.
@@ -72,6 +73,20 @@ function spaced(ticks, scale, sizeOf) {
   });
 }
 
+// The level of each place's label: moved a few pixels where that lets two close stations both be named.
+function nudged(ticks, y) {
+  const levels = ticks.map(([at]) => y(at));
+  const sense = Math.sign(levels.at(-1) - levels[0]);
+  const move = (index, by) => Math.max(y(ticks[index][0]) - 6, Math.min(levels[index] + by, y(ticks[index][0]) + 6));
+  for (let round = 0; round < 8; round += 1) {
+    for (let index = 1; index < levels.length; index += 1) {
+      const lack = (Math.max(0, LABEL_HEIGHT + 0.5 - (levels[index] - levels[index - 1]) * sense) / 2) * sense;
+      [levels[index - 1], levels[index]] = [move(index - 1, -lack), move(index, lack)];
+    }
+  }
+  return levels;
+}
+
 const widest = (texts) => texts.reduce((most, text) => Math.max(most, textWidth(text)), 0);
 
 // The widths of the names and of the km beside them.
@@ -84,10 +99,13 @@ function verticalLabelWidths(axis, domain, most) {
 function verticalAxis(axis, { y, left, right, top, bottom, labelWidths: [names, km] }) {
   const ticks = ticksOf(axis, y, 44);
   const rules = axis.kind === "names" ? "" : ticks.map(([at]) => `M${left},${px(y(at))}H${right}`).join("");
-  const labels = spaced(ticks, y, () => LABEL_HEIGHT).map(([at, label]) => {
+  const hasRoom = axis.kind === "places" && ticks.length * LABEL_HEIGHT < bottom - top;
+  const levels = hasRoom ? nudged(ticks, y) : ticks.map(([at]) => y(at));
+  const levelled = ticks.map(([, label], index) => [levels[index], label]);
+  const labels = spaced(levelled, Number, () => LABEL_HEIGHT - 0.5).map(([level, label]) => {
     const [name, post] = label.split("\t");
-    const beside = post ? svgText(left - 6, y(at), post, "end", `fill="${GREY}" font-size="10"`) : "";
-    return svgText(left - 6 - km, y(at), shortened(name, names + 1), "end") + beside;
+    const beside = post ? svgText(left - 6, level, post, "end", `fill="${GREY}" font-size="10"`) : "";
+    return svgText(left - 6 - km, level, shortened(name, names + 1), "end") + beside;
   });
   const turned = `fill="${GREY}" transform="translate(9,${px((top + bottom) / 2)}) rotate(-90)"`;
   return `<path d="${rules}" stroke="${RULE}"/>${labels.join("")}${svgText(0, 0, axis.title, "middle", turned)}`;

@@ -75,7 +75,7 @@ class Chart {
       const values = series.trains?.flatMap((train) => (train.values.length ? train.values : [null])) ?? series.values;
       const isScaled = this.scale && values?.some((value) => value !== null);
       if (isScaled && values.includes(null) && series.trains) entries.set(WORDS.unknown, series);
-      if (series.name && !isScaled && !entries.has(series.name)) entries.set(series.name, series);
+      if (series.name && !isScaled && (series.trains ?? series.rows).length && !entries.has(series.name)) entries.set(series.name, series);
     }
     const named = [...entries].map(([label, { shape, colour, dashed }]) => ({ label, shape, colour, dashed }));
     if (!this.scale) return named;

@@ -100,13 +100,14 @@ const isWhole = (chart, side) => chart.shown[side][1] - chart.shown[side][0] >= 
 // D3 reads the gestures. Each step of one is applied to the axes separately, so that time zooms without distance.
 function makeZoomable(chart) {
   let last = d3.zoomIdentity;
-  const zoomedSide = (event) => (event?.shiftKey && event.type === "wheel" ? "y" : "x");
+  const plainSides = chart.series[0].shape === "points" ? "xy" : "x";
+  const zoomedSides = (event) => (event?.shiftKey && event.type === "wheel" ? "y" : plainSides);
   const wheelDelta = (event) => -(event.deltaY || (event.shiftKey ? event.deltaX : 0)) * (event.deltaMode ? 0.05 : 0.002);
   const zoom = d3.zoom().wheelDelta(wheelDelta);
   // Scrolling on past the whole chart moves the page, as it does everywhere else.
-  zoom.filter((event) => !event.button && !(event.type === "wheel" && wheelDelta(event) <= 0 && isWhole(chart, zoomedSide(event))));
+  zoom.filter((event) => !event.button && !(event.type === "wheel" && wheelDelta(event) <= 0 && [...zoomedSides(event)].every((side) => isWhole(chart, side))));
   zoom.on("zoom", ({ transform, sourceEvent }) => {
-    const sides = transform.k === last.k ? "xy" : zoomedSide(sourceEvent);
+    const sides = transform.k === last.k ? "xy" : zoomedSides(sourceEvent);
     for (const side of chart.frame ? sides : "") {
       const scale = chart.frame[side].copy().domain(chart.shown[side]);
       const before = (at) => ((at - transform[side]) / transform.k) * last.k + last[side];
@@ -118,9 +119,11 @@ function makeZoomable(chart) {
   });
   d3.select(chart.plot).call(zoom);
   const scaleBy = (factor) => () => {
-    const [low, high] = chart.shown.x;
-    const half = (high - low) / factor / 2;
-    chart.show("x", [(low + high) / 2 - half, (low + high) / 2 + half]);
+    for (const side of plainSides) {
+      const [low, high] = chart.shown[side];
+      const half = (high - low) / factor / 2;
+      chart.show(side, [(low + high) / 2 - half, (low + high) / 2 + half]);
+    }
     chart.draw();
   };
   const showAll = () => {

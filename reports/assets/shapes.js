@@ -99,8 +99,10 @@ const SHAPES = {
     axes: () => "xxyy",
     parts: [WORDS.from, WORDS.to, WORDS.from, WORDS.to],
     area: ([x0, x1, y0, y1], { x, y }) => [x(x0), x(x1), y(y0), y(y1)],
-    draw: (chart, series, frame) =>
-      filled(chart, series, frame, series.values ? 'shape-rendering="crispEdges"' : 'fill-opacity="0.85" stroke="#fff" stroke-width="0.5"'),
+    draw(chart, series, frame) {
+      const isFineGrid = series.values && chart.y.kind !== "names";
+      return filled(chart, series, frame, isFineGrid ? 'shape-rendering="crispEdges"' : 'stroke="#fff" stroke-width="0.6"');
+    },
   },
   intervals: {
     axes: (chart) => (isNamed(chart.y) ? "xyxx" : "xyyy"),

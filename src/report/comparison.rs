@@ -11,6 +11,10 @@ use crate::store::Store;
 use crate::text_enum::TextEnum;
 
 const MOST_HISTOGRAMS: usize = 6;
+/// In seconds or percentage points.
+const LEAST_REACH: f64 = 5.0;
+/// A bar with under this share of the runs may lie outside a histogram's first view.
+const RARE_SHARE: f64 = 0.002;
 
 /// Draws the stored comparison, and gives the page's path.
 pub fn write_comparison(name: &str, language: Language, store: &Store) -> Result<PathBuf> {
@@ -162,7 +166,10 @@ fn forest(language: Language, rows: &[&Comparison]) -> Chart {
             chosen.map(|(at, row)| [row.change, at as f64, row.low.unwrap_or(f64::NAN), row.high.unwrap_or(f64::NAN)]);
         Series::intervals(name, whiskers).colour(colour).width(if clear { 3.0 } else { 1.2 })
     };
-    Chart::new(say!(language, "{title}, {direction}", "{title}・{direction}"), Axis::number(change), places)
+    // On an axis that only just covers them, changes of a tenth of a second would look large.
+    let ends = rows.iter().flat_map(|row| [Some(row.change), row.low, row.high]).flatten();
+    let reach = 1.05 * ends.map(f64::abs).fold(LEAST_REACH, f64::max);
+    Chart::new(format!("{title} · {direction}"), Axis::number(change).range(-reach, reach), places)
         .with(series(false, language.pick("No clear change", "明確な変化なし"), Colour::Grey))
         .with(series(true, language.pick("Clear change", "明確な変化"), Colour::Red))
         .mark_x(0.0, "")
@@ -182,12 +189,26 @@ fn histogram(language: Language, row: &Comparison, bins: &[RunningTimeBin]) -> O
         let total = bins.iter().map(|bin| count(bin)).sum::<i64>().max(1) as f64;
         Series::bars(name, bins.iter().map(|bin| (bin.running_s + 2.5, 100.0 * count(bin) as f64 / total)))
     };
+    let runs = |bin: &RunningTimeBin| (bin.before_count + bin.after_count) as f64;
+    let least_runs = RARE_SHARE * bins.iter().map(|bin| runs(bin)).sum::<f64>();
+    let common = || bins.iter().filter(|bin| runs(bin) >= least_runs).map(|bin| bin.running_s);
+    let (from_s, to_s) = (common().reduce(f64::min)?, common().reduce(f64::max)?);
     let chart = Chart::new(
         wording::section(language, section.0, section.1, section.2),
-        Axis::number(metric_title(language, Metric::Running)),
+        Axis::number(metric_title(language, Metric::Running)).view(from_s - 10.0, to_s + 15.0),
         Axis::number(language.pick("Share of runs (%)", "列車の割合（%）")),
     )
     .with(series(language.pick("Before", "実施前"), |bin| bin.before_count).colour(Colour::Orange))
     .with(series(language.pick("After", "実施後"), |bin| bin.after_count).colour(Colour::Blue));
-    Some(chart.caption(verdict(language, row).0).zoomable())
+    let ([before, after], verdict) =
+        ([row.before, row.after].map(|mean_s| grouped(mean_s, 1)), verdict(language, row).0);
+    Some(
+        chart
+            .caption(say!(
+                language,
+                "{verdict}: from {before} s to {after} s.",
+                "{verdict}：{before}秒から{after}秒へ。"
+            ))
+            .zoomable(),
+    )
 }

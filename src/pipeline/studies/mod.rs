@@ -41,6 +41,11 @@ impl Outcome {
     pub fn stored(store: &Store, stage: Stage) -> Option<Self> {
         store.read_state(&state_name(stage))
     }
+
+    /// The dates that `stage` was given then.
+    pub fn stored_dates(store: &Store, stage: Stage) -> Vec<NaiveDate> {
+        store.read_state(&format!("{}-dates", state_name(stage))).unwrap_or_default()
+    }
 }
 
 fn state_name(stage: Stage) -> String {
@@ -67,5 +72,6 @@ pub fn run(stage: Stage, study: &Study) -> Result<Option<Outcome>> {
         Stage::Report => report::run(study),
     }?;
     study.store.write_state(&state_name(stage), &outcome)?;
+    study.store.write_state(&format!("{}-dates", state_name(stage)), &study.dates)?;
     Ok(Some(outcome))
 }

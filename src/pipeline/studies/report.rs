@@ -5,7 +5,7 @@ use crate::error::{Faults, Result};
 use crate::language::Phrase;
 use crate::pipeline::{Pipeline, Railway, Stage};
 use crate::report::FOLDER;
-use crate::report::nightly::{self, Drawn, FRONT, Source, Studies, StudyState};
+use crate::report::nightly::{self, Drawn, FRONT, LastRun, Source, Studies, StudyState};
 
 pub fn check(pipeline: &Pipeline, railway: &Railway) -> Result<()> {
     let mut faults = Faults::default();
@@ -16,12 +16,21 @@ pub fn check(pipeline: &Pipeline, railway: &Railway) -> Result<()> {
 
 pub fn run(study: &Study) -> Result<Outcome> {
     let Study { pipeline, railway, store, dates, force, progress } = *study;
-    let state = |stage: Stage| match Outcome::stored(store, stage) {
-        None => StudyState::NotRun,
-        Some(Outcome::Done(result)) => StudyState::Done(result),
-        Some(Outcome::Skipped(reason)) => StudyState::Skipped(reason),
+    let last_run = |stage: Stage, name: [&'static str; 2]| LastRun {
+        name: pipeline.language.pick(name[0], name[1]),
+        dates: Outcome::stored_dates(store, stage),
+        state: match Outcome::stored(store, stage) {
+            None => StudyState::NotRun,
+            Some(Outcome::Done(result)) => StudyState::Done(result),
+            Some(Outcome::Skipped(reason)) => StudyState::Skipped(reason),
+        },
     };
-    let [hindrance, driving, rules, fd] = [Stage::Hindrance, Stage::Driving, Stage::Rules, Stage::Fd].map(state);
+    let studies = Studies {
+        hindrance: last_run(Stage::Hindrance, ["hindrance", "先行列車による支障"]),
+        driving: last_run(Stage::Driving, ["driving", "運転"]),
+        rules: last_run(Stage::Rules, ["delay propagation", "遅延の伝播"]),
+        fd: last_run(Stage::Fd, ["fundamental diagram", "基本図"]),
+    };
     let Drawn { days, redrawn_days } = nightly::write(Source {
         name: &pipeline.name,
         language: pipeline.language,
@@ -31,7 +40,7 @@ pub fn run(study: &Study) -> Result<Outcome> {
         settings: &pipeline.report,
         store,
         dates,
-        studies: Studies { hindrance, driving, rules, fd },
+        studies,
         force,
         progress,
     })?;

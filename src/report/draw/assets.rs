@@ -15,6 +15,11 @@ static ASSETS: Dir = include_dir!("$CARGO_MANIFEST_DIR/reports/assets");
 static ENVIRONMENT: LazyLock<Environment> = LazyLock::new(|| {
     let mut environment = Environment::new();
     environment.set_loader(|name| Ok(text(&TEMPLATES, name).map(str::to_owned)));
+    // MiniJinja's own escaping also rewrites `/`, which makes every link unreadable in the source.
+    environment.set_formatter(|out, state, value| match value.as_str().filter(|_| !value.is_safe()) {
+        Some(text) => Ok(out.write_str(&escaped(text))?),
+        None => minijinja::escape_formatter(out, state, value),
+    });
     environment.add_function("asset", |name: &str| {
         let missing = || minijinja::Error::new(minijinja::ErrorKind::TemplateNotFound, format!("no asset {name}"));
         text(&ASSETS, name).map(|text| Value::from_safe_string(text.to_owned())).ok_or_else(missing)
@@ -46,6 +51,11 @@ fn to_value(json: serde_json::Value) -> Value {
             fields.into_iter().map(|(key, field)| (key, to_value(field))).collect::<std::collections::BTreeMap<_, _>>(),
         ),
     }
+}
+
+/// Safe as an element's text, and between an attribute's double quotes.
+pub fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
 /// JSON that cannot end the `<script>` element around it.

@@ -4,7 +4,7 @@ use std::fmt::{Display, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::assets::embedded_json;
+use super::assets::{embedded_json, escaped};
 use super::colour::Colour;
 use super::page::{Block, Figure};
 
@@ -115,10 +115,6 @@ impl Drawing {
 
 fn px(value: f64) -> f64 {
     if value.is_finite() { (value * 10.0).round() / 10.0 } else { 0.0 }
-}
-
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
 impl From<Drawing> for Block {

@@ -113,8 +113,8 @@ pub fn write(site: &Site) -> Result<()> {
     if site.crossings.is_empty() {
         let mut page = site.page(site::CROSSINGS, title);
         page.add(Block::absent(language.pick(
-            "No crossing is listed. Name a CSV file with the columns `crossing` and `circuits` as `crossings` under [report] in the pipeline file.",
-            "踏切が登録されていません。`crossing` と `circuits` の列を持つ CSV ファイルを、パイプラインファイルの [report] の `crossings` に指定してください。",
+            "No crossing is listed. Name a CSV file with the columns crossing and circuits as crossings under [report] in the pipeline file.",
+            "踏切が登録されていません。crossing と circuits の列を持つ CSV ファイルを、パイプラインファイルの [report] の crossings に指定してください。",
         )));
         return site.save(site::CROSSINGS, &page).map(drop);
     }
@@ -160,7 +160,7 @@ pub fn write(site: &Site) -> Result<()> {
         }
         charts.push(chart);
     }
-    let mut page = site.period_page(site::CROSSINGS, title);
+    let mut page = site.period_page(site::CROSSINGS, title, site.dates);
     page.text(language.pick(
         "A crossing counts as closed while a train is on any of its circuits. The figures are means over the days; the barriers' own delays are not included.",
         "いずれかの軌道回路に列車が在線している間を遮断とみなします。数値は日平均で、遮断機の動作時間は含みません。",

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::site::{self, Site, StudyState, day_path};
+use super::site::{self, Site, day_path};
 use super::summary::Summary;
 use crate::error::Result;
 use crate::language::{Language, say};
@@ -52,8 +52,8 @@ pub fn rest_note(language: Language, count: usize, shown: usize, table: &str) ->
     (count > shown).then(|| {
         Block::note(say!(
             language,
-            "{shown} of {all} are shown. The table `{table}` has them all.",
-            "{all}件のうち{shown}件を表示しています。全件はテーブル `{table}` にあります。"
+            "{shown} of {all} are shown. The table {table} has them all.",
+            "{all}件のうち{shown}件を表示しています。全件はテーブル {table} にあります。"
         ))
     })
 }
@@ -141,16 +141,16 @@ pub fn outline(site: &Site, days: &[Summary]) -> Vec<Block> {
 
 pub fn no_dates(language: Language) -> Block {
     Block::absent(language.pick(
-        "No date is stored for this report. Check the source's path in the pipeline file and the dates asked for, then use `railmine run`.",
-        "対象となる日のデータがありません。パイプラインファイルの入力パスと指定した日付を確認し、`railmine run` を実行してください。",
+        "No date is stored for this report. Check the source's path in the pipeline file and the dates asked for, then use “railmine run”.",
+        "対象となる日のデータがありません。パイプラインファイルの入力パスと指定した日付を確認し、“railmine run” を実行してください。",
     ))
 }
 
 pub fn write(site: &Site, days: &[Summary]) -> Result<()> {
     let language = site.language;
-    let mut page = site.period_page(site::DATA, language.pick("The state of the data", "データの状況"));
+    let mut page = site.period_page(site::DATA, language.pick("The state of the data", "データの状況"), site.dates);
     page.extend(outline(site, days));
-    page.section("studies", language.pick("Studies", "分析の実行状況")).add(studies(site));
+    page.section("studies", language.pick("Studies", "分析の実行状況")).add(site.studies.table(language));
     if !days.is_empty() {
         let trend = |title: &str, unit: &str, of: fn(&Summary) -> f64| {
             Chart::new(title, Axis::dates(language), Axis::number(unit))
@@ -169,25 +169,6 @@ pub fn write(site: &Site, days: &[Summary]) -> Result<()> {
         page.add(by_day(site, days)).extend(rest_note(language, days.len(), MOST_DAYS_LISTED, "days"));
     }
     site.save(site::DATA, &page).map(drop)
-}
-
-fn studies(site: &Site) -> Table {
-    let (language, studies) = (site.language, &site.studies);
-    let names = language.pick(
-        ["Hindrance", "Driving", "Delay propagation", "Fundamental diagram"],
-        ["先行列車による支障", "運転", "遅延の伝播", "基本図"],
-    );
-    let states = [&studies.hindrance, &studies.driving, &studies.rules, &studies.fd];
-    Table::new(language.pick(["Study", "State", "Result or reason"], ["分析", "状態", "結果・理由"])).rows(
-        names.into_iter().zip(states).map(|(name, state)| {
-            let (word, phrase) = match state {
-                StudyState::NotRun => (language.pick("Not run", "未実行"), ""),
-                StudyState::Done(result) => (language.pick("Done", "完了"), result.get(language)),
-                StudyState::Skipped(reason) => (language.pick("Skipped", "省略"), reason.get(language)),
-            };
-            [name, word, phrase].map(Cell::from)
-        }),
-    )
 }
 
 fn by_day(site: &Site, days: &[Summary]) -> Table {

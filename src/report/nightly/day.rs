@@ -1,4 +1,4 @@
-//! A day's page: its diagram, its latest trains, where delay was gained, and who held whom.
+//! A day's page: its diagram, its most delayed trains, where delay was gained, and who held whom.
 
 use std::collections::BTreeMap;
 
@@ -19,7 +19,7 @@ use crate::table_row;
 use crate::tables::{Anomaly, Day, Passage, Run, RunStatus, StationEvent};
 use crate::time::{Time, clock_text};
 
-const LATEST_TRAINS: usize = 10;
+const DELAYED_TRAINS: usize = 10;
 const LONGEST_HOLDS: usize = 4;
 const MOST_CIRCUITS: usize = 14;
 const MOST_OFF_PLAN: usize = 200;
@@ -56,8 +56,8 @@ pub fn write(site: &Site, day: &Summary, previous: Option<NaiveDate>) -> Result<
         None => page.add(Block::Columns {
             columns: vec![
                 vec![
-                    Block::heading(language.pick("The latest trains", "遅れの大きい列車")),
-                    latest_trains(site, date, &events).into(),
+                    Block::heading(language.pick("The most delayed trains", "遅れの大きい列車")),
+                    most_delayed(site, date, &events).into(),
                 ],
                 vec![gains(site, date)?],
             ],
@@ -85,19 +85,19 @@ fn diagram(site: &Site, date: NaiveDate, events: &[StationEvent]) -> Block {
     traffic.chart(language, title, time, &traffic.corridor(site)).into()
 }
 
-fn latest_trains(site: &Site, date: NaiveDate, events: &[StationEvent]) -> Table {
+fn most_delayed(site: &Site, date: NaiveDate, events: &[StationEvent]) -> Table {
     let delay_s = |event: &StationEvent| event.arrival_delay_s.or(event.departure_delay_s);
     let worst = |run| {
         let timed = <[StationEvent]>::iter(run).filter_map(|event| Some((delay_s(event)?, event)));
         timed.max_by(|a, b| a.0.total_cmp(&b.0))
     };
-    let mut latest: Vec<_> = trains::runs(events).filter_map(worst).collect();
-    latest.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut delayed: Vec<_> = trains::runs(events).filter_map(worst).collect();
+    delayed.sort_by(|a, b| b.0.total_cmp(&a.0));
     let header = site.language.pick(
         ["Train", "Direction", "Worst at", "Time", "Delay (s)"],
         ["列車", "方向", "最大遅延の駅", "時刻", "遅延（秒）"],
     );
-    Table::new(header).rows(latest.into_iter().take(LATEST_TRAINS).map(|(delay_s, event)| {
+    Table::new(header).rows(delayed.into_iter().take(DELAYED_TRAINS).map(|(delay_s, event)| {
         let at = event.arrival_at.or(event.departure_at).map(|at| clock_text(site.clock.clock_s(date, at)));
         let train = wording::train(site.language, event.train);
         [

@@ -98,8 +98,11 @@ pub fn write(site: &Site, results: &Results) -> Result<Vec<String>> {
     let language = site.language;
     let recurring: Vec<&Origin> = results.recurring.iter().take(RECURRING_PAGES).collect();
     let incidents: Vec<&Origin> = results.incidents.iter().take(INCIDENT_PAGES).collect();
-    let mut page =
-        site.period_page(site::DELAYS, language.pick("Where delay starts and how it spreads", "遅延の発生源と伝播"));
+    let mut page = site.period_page(
+        site::DELAYS,
+        language.pick("Where delay starts and how it spreads", "遅延の発生源と伝播"),
+        &site.studies.rules.dates,
+    );
     page.section("origins", language.pick("Origins that recur", "繰り返し起きている発生源"));
     let none = language.pick(
         "No train starts delay at the same station often enough to be a pattern.",

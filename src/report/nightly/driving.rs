@@ -134,7 +134,11 @@ pub fn inputs(site: &Site) -> String {
 
 pub fn write(site: &Site, results: &Results) -> Result<Vec<String>> {
     let language = site.language;
-    let mut page = site.period_page(site::DRIVING, language.pick("Where trains lose time", "時間を失っている区間"));
+    let mut page = site.period_page(
+        site::DRIVING,
+        language.pick("Where trains lose time", "時間を失っている区間"),
+        &site.studies.driving.dates,
+    );
     page.section("findings", language.pick("Findings", "指摘事項"));
     page.add(results.excuse(site).unwrap_or_else(|| findings(language, &results.findings).into()));
     if !results.trees.is_empty() {

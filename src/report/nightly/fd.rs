@@ -14,7 +14,7 @@ pub fn write(site: &Site) -> Result<Block> {
     let excuse = site.studies.fd.excuse(language).unwrap_or(Block::absent(
         language.pick("There are no samples of flow and density to draw.", "図にできる流率・密度の標本がありません。"),
     ));
-    let mut page = site.period_page(site::FD, language.pick("Fundamental diagram", "基本図"));
+    let mut page = site.period_page(site::FD, language.pick("Fundamental diagram", "基本図"), &site.studies.fd.dates);
     page.extend(results.is_empty().then(|| excuse.clone()));
     sections(language, &results, &samples, &mut page);
     site.save(site::FD, &page)?;

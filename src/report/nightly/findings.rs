@@ -38,7 +38,7 @@ const COLUMNS: [(&str, &str, f64); 14] = [
 pub struct Ranked {
     pub sentence: String,
     pub evidence: String,
-    pub lost_s_per_day: f64,
+    lost_s_per_day: f64,
     cause: &'static str,
     cost_s: f64,
     share: f64,

@@ -7,7 +7,7 @@ use super::trains::Traffic;
 use super::{calendar, data, delays, driving, punctuality, usual};
 use crate::error::Result;
 use crate::language::say;
-use crate::report::draw::{Axis, Block, Cell, Page, Table, grouped};
+use crate::report::draw::{Axis, Block, Cell, Page};
 use crate::report::{COMPARISON_PAGE, wording};
 
 const FINDINGS: usize = 5;
@@ -41,7 +41,7 @@ pub fn write(
     links.extend(
         site.has(COMPARISON_PAGE).then(|| more(language.pick("Before and after", "前後比較"), COMPARISON_PAGE)),
     );
-    page.add(Block::links(links));
+    page.extend(site.studies.caveats(language, site.dates)).add(Block::links(links));
 
     page.section("punctuality", language.pick("Punctuality", "定時性")).add(punctuality::target(site, year));
     let usual = punctuality::usual_days(year, latest);
@@ -115,13 +115,10 @@ fn top_findings(site: &Site, findings: &[Ranked], driving: &driving::Results) ->
         let delays = site.studies.rules.excuse(language).unwrap_or(Block::absent(no_origin));
         return driving.excuse(site).into_iter().chain([delays]).collect();
     }
-    let header = language.pick(["Rank", "Train-seconds a day", "Finding"], ["順位", "1日の損失（列車・秒）", "内容"]);
-    let rows = findings.iter().take(FINDINGS).enumerate().map(|(index, finding)| {
-        [
-            (index + 1).into(),
-            Cell::figure(grouped(finding.lost_s_per_day, 0)),
-            Cell::from(finding.sentence.as_str()).link(&finding.evidence),
-        ]
-    });
-    vec![Table::new(header).rows(rows).into()]
+    let sentence = |finding: &Ranked| Cell::from(finding.sentence.as_str()).link(&finding.evidence);
+    let order = language.pick(
+        "In order of the train-seconds lost a day. Each links to its evidence.",
+        "1日あたりの損失（列車・秒）の大きい順です。各項目から根拠のページを開けます。",
+    );
+    vec![Block::ranking(findings.iter().take(FINDINGS).map(sentence)), Block::note(order)]
 }

@@ -17,6 +17,7 @@ mod section;
 mod site;
 mod spread;
 mod stations;
+mod studies;
 mod summary;
 mod trains;
 mod tree;
@@ -25,7 +26,8 @@ mod usual;
 pub use crossings::read as read_crossings;
 use ledger::Ledger;
 use site::Site;
-pub use site::{FRONT, Source, Studies, StudyState};
+pub use site::{FRONT, Source};
+pub use studies::{LastRun, Studies, StudyState};
 
 use crate::error::Result;
 

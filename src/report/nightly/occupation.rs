@@ -76,7 +76,10 @@ impl Occupations {
         let to = own.iter().map(end).max()?.max(start(&own[own.len() - 1])).plus_s(MARGIN_S);
         let is_other = |passage: &&Passage| {
             let is_ahead = ahead.first().is_some_and(|ahead| ahead.run_id == passage.run_id);
-            passage.drop_at < to && passage.pickup_at > from && passage.run_id != run && !is_ahead
+            // The axis may be stretched to match a chart beside this one.
+            let is_near =
+                passage.drop_at < to.plus_s(LONGEST_SHOWN_S) && passage.pickup_at > from.plus_s(-LONGEST_SHOWN_S);
+            is_near && passage.run_id != run && !is_ahead
         };
         let others = self.passages.iter().filter(is_other).filter(is_here).copied().collect();
         let held_on = self.holds.iter().filter(|hold| hold.run_id == run).map(|hold| hold.circuit).collect();
@@ -124,7 +127,9 @@ impl Scene {
                 .map_or(format!("{pointer}{circuit}"), |station| format!("{pointer}{station} {circuit}"))
         };
         let circuits = Axis::names(language.pick("Track circuit", "軌道回路"), self.circuits.iter().map(label));
-        Chart::new(title, time, circuits).with_all(all.into_iter().flatten()).zoomable()
+        let marked_row =
+            self.circuits.iter().position(|&circuit| Some(circuit) == marked).map_or(f64::NAN, |row| row as f64);
+        Chart::new(title, time, circuits).with_all(all.into_iter().flatten()).mark_y(marked_row, "")
     }
 }
 

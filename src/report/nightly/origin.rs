@@ -34,6 +34,7 @@ fn page(site: &Site, origin: &Origin, days: &[&OriginDay], steps: &[&RouteStep])
     let mut page = site.period_page(
         &delays::path(origin),
         say!(language, "Delay from {train} at {station}", "{train}・{station}から始まる遅延"),
+        &site.studies.rules.dates,
     );
     page.text(language.pick(&origin.sentence_en, &origin.sentence_ja)).add(key_figures(language, origin));
     let Some(worst) = days.iter().max_by(|a, b| (a.own_s + a.knock_on_s).total_cmp(&(b.own_s + b.knock_on_s))) else {

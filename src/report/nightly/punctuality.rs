@@ -88,6 +88,10 @@ pub fn by_hour(site: &Site, day: &Summary, usual: &[&Summary]) -> Chart {
     let hourly = |day: &'_ Summary| if is_timed { day.mean_delay_s_by_hour.clone() } else { day.runs_by_hour.clone() };
     let mut hours = BTreeMap::<i32, Vec<f64>>::new();
     usual.iter().flat_map(|day| hourly(day)).for_each(|(hour, value)| hours.entry(hour).or_default().push(value));
+    if !is_timed {
+        // An hour with no train has no delay, but it does have a count.
+        hours.values_mut().for_each(|counts| counts.resize(usual.len(), 0.0));
+    }
     let mut usual_at = |share: f64| -> Vec<(f64, f64)> {
         hours
             .iter_mut()
@@ -120,16 +124,20 @@ fn by_calendar(site: &Site, days: &[Summary], of: impl Fn(&Summary) -> Option<f6
 pub fn trend(site: &Site, days: &[Summary]) -> Chart {
     let language = site.language;
     let chart = |title: &str, y: Axis| Chart::new(title, Axis::dates(language), y).height(210);
-    if excuse(site, days).is_some() {
+    if 2 * days.iter().filter(|day| day.delays.count > 0).count() < days.len() {
         return chart(
             language.pick("Traffic by day", "日別の本数"),
             Axis::number(language.pick("Runs a day", "走行数（本/日）")),
         )
         .with_all(by_calendar(site, days, |day| Some(day.runs as f64)));
     }
-    let share = Axis::number(language.pick("Arrivals on time (%)", "定時率（%）")).range(0.0, 100.0);
-    chart(language.pick("Punctuality by day", "日別の定時率"), share)
-        .with_all(by_calendar(site, days, |day| Some(100.0 * day.delays.on_time_share()?)))
+    let limit = wording::duration(language, site.settings.on_time_s);
+    let share = Axis::number(say!(language, "{limit} or more late (%)", "{limit}以上の遅れ（%）"));
+    chart(language.pick("Late arrivals by day", "日別の遅れた到着の割合"), share).with_all(by_calendar(
+        site,
+        days,
+        |day| Some(100.0 * (1.0 - day.delays.on_time_share()?)),
+    ))
 }
 
 /// How many of `days` met the target, and how many could be judged.

@@ -56,8 +56,11 @@ fn examples(site: &Site, results: &Results, cases: &[Case]) -> Result<Examples> 
 
 fn page(site: &Site, results: &Results, section: Section, cases: &[&Case], examples: &Examples) -> Page {
     let language = site.language;
-    let mut page =
-        site.period_page(&driving::path(section), wording::section(language, section.0, section.1, section.2));
+    let mut page = site.period_page(
+        &driving::path(section),
+        wording::section(language, section.0, section.1, section.2),
+        &site.studies.driving.dates,
+    );
     let findings: Vec<&Finding> = results.findings.iter().filter(|finding| section_of!(finding) == section).collect();
     if findings.is_empty() {
         page.add(Block::absent(language.pick(
@@ -66,8 +69,8 @@ fn page(site: &Site, results: &Results, section: Section, cases: &[&Case], examp
         )));
     }
     for finding in &findings {
-        let (rank, cause) = (finding.rank, driving::cause(language, finding.cause));
-        page.section(finding.cause.to_string(), say!(language, "Finding {rank}: {cause}", "指摘 {rank}：{cause}"));
+        let cause = driving::cause(language, finding.cause);
+        page.section(finding.cause.to_string(), say!(language, "Finding · {cause}", "指摘事項：{cause}"));
         page.text(language.pick(&finding.sentence_en, &finding.sentence_ja)).add(key_figures(language, finding));
         page.add(results.tree_of(finding).map_or_else(|| no_tree(language), |tree| results.drawing(site, tree).into()));
         page.add(good_and_bad(site, finding, examples));

@@ -8,12 +8,13 @@ use chrono::NaiveDate;
 use rayon::prelude::*;
 
 use super::crossings::{self, Crossing};
+use super::studies::Studies;
 use crate::error::Result;
-use crate::language::{Language, Phrase, say};
+use crate::language::Language;
 use crate::line::Line;
 use crate::name::Name;
 use crate::progress::Progress;
-use crate::report::draw::{Block, Cell, Page};
+use crate::report::draw::{Cell, Page};
 use crate::report::{FOLDER, Settings, wording};
 use crate::store::{Store, digest};
 use crate::time::Clock;
@@ -57,42 +58,6 @@ pub struct Source<'a> {
     pub progress: &'a Progress,
 }
 
-#[derive(Debug)]
-pub struct Studies {
-    pub hindrance: StudyState,
-    pub driving: StudyState,
-    pub rules: StudyState,
-    pub fd: StudyState,
-}
-
-#[derive(Debug)]
-pub enum StudyState {
-    NotRun,
-    Done(Phrase),
-    Skipped(Phrase),
-}
-
-impl StudyState {
-    /// Why the study has nothing to show, unless it ran.
-    pub fn excuse(&self, language: Language) -> Option<Block> {
-        match self {
-            Self::Done(_) => None,
-            Self::NotRun => Some(Block::absent(language.pick(
-                "This study has not been run. `railmine run` includes it.",
-                "この分析はまだ実行されていません。`railmine run` で実行されます。",
-            ))),
-            Self::Skipped(reason) => {
-                let reason = reason.get(language).trim_end_matches(['.', '。']);
-                Some(Block::absent(say!(
-                    language,
-                    "This study was skipped: {reason}.",
-                    "この分析は省略されました：{reason}。"
-                )))
-            }
-        }
-    }
-}
-
 pub struct Site<'a> {
     source: Source<'a>,
     pub crossings: Vec<Crossing>,
@@ -133,9 +98,9 @@ impl<'a> Site<'a> {
         Page::new(self.language, title).subtitle(self.name).menu(MENU.iter().map(item))
     }
 
-    /// The same, for a page about the studied dates.
-    pub fn period_page(&self, path: &str, title: impl Into<String>) -> Page {
-        let period = wording::period(self.language, self.dates);
+    /// The same, for a page about a period.
+    pub fn period_page(&self, path: &str, title: impl Into<String>, dates: &[NaiveDate]) -> Page {
+        let period = wording::period(self.language, dates);
         let page = self.page(path, title);
         if period.is_empty() { page } else { page.subtitle(format!("{} · {period}", self.name)) }
     }

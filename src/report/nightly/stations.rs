@@ -23,8 +23,11 @@ const MOST_POINTS: usize = 1500;
 /// A junction has two ways in; any more are trains that skipped a station's record.
 const MOST_APPROACHES: usize = 2;
 
-/// The direction's stations in the order of the diagram.
-type Along<'a> = [(Name, &'a Place)];
+/// A direction's stations in the order of the diagram.
+struct Along<'a> {
+    direction: Name,
+    places: Vec<(Name, &'a Place)>,
+}
 
 pub fn inputs(site: &Site) -> String {
     let calendars: Vec<DayKind> = site.dates.iter().map(|&date| site.timetable.day_kind(date)).collect();
@@ -47,7 +50,8 @@ pub fn write(site: &Site) -> Result<Vec<String>> {
     let directions: BTreeSet<Name> = spread.places.keys().map(|key| key.0).collect();
     let mut stations = Corridor::new(site.line, spread.routes.iter().cloned()).stations();
     stations.retain(|&station| directions.iter().any(|&direction| spread.places.contains_key(&(direction, station))));
-    let mut page = site.period_page(site::STATIONS, language.pick("Stations", "駅別の停車時分・運転時分・時隔"));
+    let mut page =
+        site.period_page(site::STATIONS, language.pick("Stations", "駅別の停車時分・運転時分・時隔"), site.dates);
     page.add(Block::links(stations.iter().map(|&station| Cell::from(station).link(path(station)))));
     if site.dates.is_empty() {
         page.add(data::no_dates(language));
@@ -58,9 +62,9 @@ pub fn write(site: &Site) -> Result<Vec<String>> {
         )));
     }
     for (index, &direction) in directions.iter().enumerate() {
-        let along: Vec<_> =
+        let places =
             stations.iter().filter_map(|&station| Some((station, spread.places.get(&(direction, station))?))).collect();
-        let calendar = wording::calendar(language, main_calendar(site));
+        let (along, calendar) = (Along { direction, places }, wording::calendar(language, main_calendar(site)));
         page.section(format!("direction-{index}"), format!("{direction} · {calendar}"));
         page.add(Block::beside([delay_map(site, &along), bunching_map(site, &along)]));
         page.add(Block::beside(profiles(site, &along)));
@@ -130,7 +134,7 @@ impl Quantity {
 }
 
 fn station_axis(language: Language, along: &Along) -> Axis {
-    Axis::names(language.pick("Station", "駅"), along.iter().map(|place| place.0))
+    Axis::names(language.pick("Station", "駅"), along.places.iter().map(|place| place.0))
 }
 
 fn heat_map(
@@ -140,24 +144,35 @@ fn heat_map(
     by_hour: impl Fn(&Place) -> Vec<(i32, f64)>,
     scale: Scale,
 ) -> Option<Chart> {
-    let cells = along.iter().enumerate().flat_map(|(row, (_, place))| {
+    let cells = along.places.iter().enumerate().flat_map(|(row, (_, place))| {
         by_hour(place).into_iter().map(move |(hour, value)| {
             ([f64::from(hour) * HOUR_S, f64::from(hour + 1) * HOUR_S, row as f64 - 0.5, row as f64 + 0.5], value)
         })
     });
     let (boxes, values): (Vec<_>, Vec<_>) = cells.unzip();
-    let chart = Chart::new(title, Axis::clock(site.language), station_axis(site.language, along)).scale(scale);
+    let chart = Chart::new(
+        format!("{title} · {}", along.direction),
+        Axis::clock(site.language),
+        station_axis(site.language, along),
+    )
+    .scale(scale);
     (!boxes.is_empty()).then(|| chart.with(Series::boxes("", boxes).values(values)))
 }
 
 fn delay_map(site: &Site, along: &Along) -> Block {
     let language = site.language;
-    let medians = |place: &Place| {
-        place.delay_s.by_hour(main_calendar(site)).into_iter().map(|(hour, band)| (hour, band[1])).collect()
+    let worst_tenth = |place: &Place| {
+        place.delay_s.by_hour(main_calendar(site)).into_iter().map(|(hour, band)| (hour, band[2])).collect()
     };
     let scale = Scale::heat(language.pick("Delay (s)", "遅延（秒）"), &[15.0, 30.0, 60.0, 120.0, 180.0]);
-    heat_map(site, along, language.pick("Median delay", "遅延の中央値"), medians, scale)
-        .map_or_else(|| Quantity::Delay.excuse(language), Block::from)
+    heat_map(
+        site,
+        along,
+        language.pick("Delay that one train in ten exceeds", "遅延の90パーセンタイル"),
+        worst_tenth,
+        scale,
+    )
+    .map_or_else(|| Quantity::Delay.excuse(language), Block::from)
 }
 
 fn bunching_map(site: &Site, along: &Along) -> Block {
@@ -178,6 +193,7 @@ fn profiles(site: &Site, along: &Along) -> Vec<Block> {
     let profile = |quantity: Quantity| {
         let band = |place: &Place| quantity.of(place)?.overall(main_calendar(site));
         let rows = along
+            .places
             .iter()
             .enumerate()
             .filter_map(|(row, (_, place))| band(place).map(|[low, median, high]| [median, row as f64, low, high]));
@@ -186,8 +202,11 @@ fn profiles(site: &Site, along: &Along) -> Vec<Block> {
             return quantity.excuse(language);
         }
         let name = language.pick("Median, with the 10th to 90th percentile", "中央値と10〜90パーセンタイル");
-        let chart =
-            Chart::new(quantity.title(language), quantity.axis(language).with_zero(), station_axis(language, along));
+        let chart = Chart::new(
+            format!("{} · {}", quantity.title(language), along.direction),
+            quantity.axis(language).with_zero(),
+            station_axis(language, along),
+        );
         chart.with(Series::intervals(name, rows)).into()
     };
     Quantity::ALL.map(profile).into()
@@ -206,7 +225,7 @@ fn table(site: &Site, along: &Along) -> Table {
         .into_iter()
         .chain(headings)
         .chain([language.pick("Bunched (%)", "団子運転（%）").into()]);
-    Table::new(header).rows(along.iter().map(|&(station, place)| {
+    Table::new(header).rows(along.places.iter().map(|&(station, place)| {
         let bands = Quantity::ALL.map(|quantity| quantity.of(place).and_then(|samples| samples.overall(kind)));
         let figures =
             bands.into_iter().flat_map(|band| [1, 2].map(|which| Cell::number(band.map(|band| band[which]), 0)));
@@ -220,16 +239,27 @@ fn table(site: &Site, along: &Along) -> Table {
 
 fn station_page(site: &Site, spread: &Spread, directions: &BTreeSet<Name>, station: Name) -> Page {
     let language = site.language;
-    let mut page = site.period_page(&path(station), station.as_str());
+    let mut page = site.period_page(&path(station), station.as_str(), site.dates);
     for (index, &direction) in directions.iter().enumerate() {
         let Some(place) = spread.places.get(&(direction, station)) else { continue };
-        let of = |quantity: Quantity| hourly(site, quantity, quantity.title(language).into(), quantity.of(place));
+        let of = |quantity: Quantity| {
+            hourly(
+                site,
+                quantity,
+                format!("{} · {station} · {direction}", quantity.title(language)),
+                quantity.of(place),
+            )
+        };
         let mut blocks = vec![of(Quantity::Dwell), of(Quantity::Headway), of(Quantity::Delay)];
         for (from, approach) in place.busiest().into_iter().take(MOST_APPROACHES) {
             let (times, with_dwell) = approach.times();
             let title = match with_dwell {
-                true => say!(language, "From leaving {from} to leaving here", "{from}発から当駅発までの時分"),
-                false => say!(language, "Running time from {from}, stop to stop", "{from}からの運転時分（両駅停車）"),
+                true => say!(language, "From leaving {from} to leaving {station}", "{from}発から{station}発までの時分"),
+                false => say!(
+                    language,
+                    "Running time {from} → {station}, stop to stop",
+                    "{from} → {station}の運転時分（両駅停車）"
+                ),
             };
             blocks.push(hourly(site, Quantity::Running, title, Some(times)));
             blocks.extend(headway_scatter(language, from, station, approach).map(Block::from));
@@ -276,8 +306,8 @@ fn with_gaps(hours: Vec<(i32, Band)>) -> Vec<(f64, Band)> {
 fn headway_scatter(language: Language, from: Name, to: Name, approach: &Approach) -> Option<Chart> {
     let pairs = &approach.headways_s;
     let mut leaving: Vec<f64> = pairs.iter().map(|pair| f64::from(pair.0)).collect();
-    // The gaps around the first and last trains would squeeze the rest into a corner.
-    let most_s = 1.25 * stats::quantile(&mut leaving, 0.9)?;
+    // Trains hinder each other only at short headways, which the long ones would squeeze into a corner.
+    let most_s = 1.5 * stats::median(&mut leaving)?;
     let points = pairs
         .iter()
         .step_by(pairs.len().div_ceil(MOST_POINTS))
@@ -288,7 +318,7 @@ fn headway_scatter(language: Language, from: Name, to: Name, approach: &Approach
         false => say!(language, "Headway reaching {to} (s)", "{to}の着時隔（秒）"),
     };
     let chart = Chart::new(
-        say!(language, "How the headway changes from {from}", "{from}からの時隔の変化"),
+        say!(language, "Change of headway {from} → {to}", "{from} → {to}の時隔の変化"),
         Axis::number(say!(language, "Headway leaving {from} (s)", "{from}の発時隔（秒）"))
             .with_zero()
             .view(0.0, most_s),

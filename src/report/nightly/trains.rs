@@ -6,16 +6,18 @@ use chrono::NaiveDate;
 use rustc_hash::FxHashSet;
 
 use super::site::Site;
-use super::summary::hour_of;
+use super::summary::{hour_of, mid_hour_s};
 use crate::language::{Language, say};
 use crate::name::Name;
 use crate::report::draw::{Axis, Call, Chart, Corridor, Lines, Train, chromatic_by_direction};
-use crate::report::wording;
+use crate::stats;
 use crate::tables::StationEvent;
 use crate::time::{DayClock, HOUR_S, Time};
 
 /// About as many trains as one screen can tell apart.
-const TRAINS_IN_VIEW: f64 = 110.0;
+const TRAINS_IN_VIEW: usize = 75;
+/// With a longer view than this many journeys, the lines stand upright and show no speed.
+const JOURNEYS_IN_VIEW: f64 = 40.0;
 const LEAST_VIEW_S: f64 = 2.0 * HOUR_S;
 
 /// The plan and what ran, by direction.
@@ -77,7 +79,7 @@ impl Traffic {
                 .collect();
             let detail = detail(planned.class, planned.direction, &calls);
             if let Some(lines) = traffic.0.get_mut(&planned.direction) {
-                lines.plan.push(Train { name: wording::train(site.language, Some(planned.train)), detail, calls });
+                lines.plan.push(Train { name: planned.train.to_string(), detail, calls });
             }
         }
         traffic
@@ -91,18 +93,34 @@ impl Traffic {
         Corridor::new(site.line, self.trains().map(|train| train.calls.iter().map(|call| call.station).collect()))
     }
 
-    /// The hours that a diagram opens at: those with most delay, or else with most trains. Nothing if all fit.
+    /// The hours that a diagram opens at: around the one with most delay, or else with most trains. Nothing if the
+    /// whole day can be read at once.
     pub fn worst_hours(&self) -> Option<(f64, f64)> {
         let mut weights = BTreeMap::<i32, f64>::new();
         for call in self.trains().flat_map(|train| &train.calls) {
             let weight = 1.0 + call.values[0].unwrap_or_default().max(0.0);
             time_s(call).into_iter().for_each(|at_s| *weights.entry(hour_of(at_s)).or_default() += weight);
         }
-        let hours = weights.len() as f64 * TRAINS_IN_VIEW / self.trains().count() as f64;
-        let hours = hours.max(LEAST_VIEW_S / HOUR_S).round() as i32;
-        let weight = |start: i32| weights.range(start..start + hours).map(|(_, weight)| weight).sum::<f64>();
-        let start = weights.keys().copied().rev().max_by(|&a, &b| weight(a).total_cmp(&weight(b)))?;
-        (hours < weights.len() as i32).then_some((f64::from(start) * HOUR_S, f64::from(start + hours) * HOUR_S))
+        let middle_s = mid_hour_s(*weights.iter().rev().max_by(|a, b| a.1.total_cmp(b.1))?.0);
+        let span = |train: &Train| train.calls.iter().find_map(time_s).zip(train.calls.iter().rev().find_map(time_s));
+        let spans: Vec<(f64, f64)> = self.trains().filter_map(span).collect();
+        let journey_s = stats::median(&mut spans.iter().map(|span| span.1 - span.0).collect::<Vec<_>>())?;
+        let first_s = f64::from(*weights.keys().next()?) * HOUR_S;
+        let last_s = f64::from(weights.keys().next_back()? + 1) * HOUR_S;
+        let view = |length_s: f64| {
+            let from_s = (middle_s - length_s / 2.0).min(last_s - length_s).max(first_s);
+            (from_s, from_s + length_s)
+        };
+        let is_legible = |length_s: f64| {
+            let (from_s, to_s) = view(length_s);
+            let in_view = spans.iter().filter(|span| span.0 < to_s && span.1 > from_s).count();
+            in_view <= TRAINS_IN_VIEW && length_s <= JOURNEYS_IN_VIEW * journey_s
+        };
+        let mut length_s = LEAST_VIEW_S;
+        while length_s < last_s - first_s && is_legible(length_s + HOUR_S) {
+            length_s += HOUR_S;
+        }
+        (length_s < last_s - first_s).then(|| view(length_s))
     }
 
     /// Only the trains that run between two times.

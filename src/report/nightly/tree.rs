@@ -64,10 +64,15 @@ fn title(language: Language, tree: &Tree) -> String {
 
 fn caption(language: Language, tree: &Tree) -> String {
     let (cases, least, most) = (grouped(tree.cases as f64, 0), tree.min_headway_s.round(), tree.max_headway_s.round());
+    let band = if least > 0.0 {
+        say!(language, "{least} to {most} s", "{least}〜{most}秒")
+    } else {
+        say!(language, "up to {most} s", "{most}秒以内")
+    };
     let what = say!(
         language,
-        "{cases} pairs of trains that left {least} to {most} s apart. A pair is good (blue) if the gap did not widen by more than planned, and bad (orange) if it did.",
-        "発時隔が{least}〜{most}秒だった列車の組{cases}件。時隔が計画以上に開かなかった組を「良」（青）、開いた組を「不良」（橙）とします。"
+        "{cases} pairs of trains that left {band} apart. A pair is good (blue) if the gap did not widen by more than planned, and bad (orange) if it did.",
+        "発時隔が{band}だった列車の組{cases}件。時隔が計画以上に開かなかった組を「良」（青）、開いた組を「不良」（橙）とします。"
     );
     let how = match tree.leaves {
         ..=1 => language.pick(
@@ -192,7 +197,10 @@ impl Strip {
             };
             StripCell { circuit, station: platform_of(site, circuit), colour, remark }
         };
-        let cells: Vec<StripCell> = circuits.iter().map(|row| cell(row.circuit)).collect();
+        // A section's circuits begin beyond the platform that its trains leave.
+        let start = circuits.first().filter(|first| platform_of(site, first.circuit) != Some(first.from_station));
+        let start = start.map(|first| StripCell { station: Some(first.from_station), ..cell(Name::new("")) });
+        let cells: Vec<StripCell> = start.into_iter().chain(circuits.iter().map(|row| cell(row.circuit))).collect();
         let widths = cells
             .iter()
             .flat_map(|cell| [cell.circuit.as_str(), cell.station.map_or("", Name::as_str), cell.remark])
