@@ -261,3 +261,10 @@ fn the_drafts_run_once_kilometres_and_stations_are_added() {
     // Each of 60 trains crosses 15 circuits, and its turn-back has a row for each of its two numbers.
     assert_eq!((passages.len(), trains.len()), (60 * 16, 120));
 }
+
+#[test]
+fn a_circuit_that_is_dead_for_most_of_the_day_is_not_skipped() {
+    let mut day = terminus(40.0);
+    day.changes.retain(|(at, id, _)| id != "2-5T" || *at > 32_000.0);
+    discover(&day.write(), &day);
+}

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::links::lower_bound;
 use super::record::{LampId, OccupationId, Record};
 use crate::stats::median;
 
@@ -91,6 +92,7 @@ pub fn drop_skips(record: &Record, candidates: &mut [Candidate]) {
         if 4 * skipped.iter().flatten().count() >= 3 * could_be {
             let mut skipped = skipped.into_iter();
             candidate.handovers.retain(|_| skipped.next().flatten().is_none());
+            candidate.merit = lower_bound(candidate.handovers.len(), candidate.trials);
         }
     });
 }

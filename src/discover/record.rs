@@ -130,13 +130,16 @@ impl Record {
             match showing {
                 Some(open) if change.on && open.train == change.train => {}
                 Some(open) if change.on || open.train == change.train => {
-                    shown.push(Span { from_s: open.at_s, to_s: change.at_s, train: open.train });
+                    shown.push((Span { from_s: open.at_s, to_s: change.at_s, train: open.train }, !change.on));
                     showing = change.on.then_some(change);
                 }
                 _ => showing = showing.or(change.on.then_some(change)),
             }
         }
-        shown.retain(|span| span.seconds() <= LONGEST_S);
+        // A number that the next one replaces was never seen to leave, unless this logger only writes arrivals.
+        let logs_leaving = 2 * shown.iter().filter(|(_, left)| *left).count() >= shown.len();
+        shown.retain(|(span, left)| span.seconds() <= LONGEST_S && (*left || !logs_leaving));
+        let shown = shown.into_iter().map(|(span, _)| span).collect();
         self.windows.push(Window { number, name: Some(name).filter(|name| !name.is_empty()), shown });
     }
 

@@ -7,6 +7,9 @@ use crate::name::Name;
 const GREATEST_LOAD: f64 = 3.0;
 /// Keeps the rounding of a rate from adding a second to a dwell.
 const TOLERANCE_S: f64 = 1e-6;
+/// These bound the work, far above any line with an even headway.
+const LONGEST_TRIP_S: f64 = 6.0 * 3600.0;
+const MOST_TRAINS: f64 = 200.0;
 
 #[derive(Clone, Debug)]
 pub struct Route {
@@ -110,6 +113,11 @@ impl Route {
         self.check_loads().map_err(Error::new)?;
         self.stations.iter().try_for_each(|station| self.check_dwell(station)).map_err(Error::new)?;
         let (lap_s, headway_s) = (self.trip_s(), self.headway_s);
+        if lap_s > LONGEST_TRIP_S.min(MOST_TRAINS * headway_s) {
+            return Err(Error::new(format!(
+                "a trip takes {lap_s} s, and the limit is {LONGEST_TRIP_S} s or {MOST_TRAINS} headways. Model a part of the line."
+            )));
+        }
         if self.laps.is_some() && (lap_s % headway_s != 0.0 || lap_s < 2.0 * headway_s) {
             return Err(Error::new(format!(
                 "a lap takes {lap_s} s, which is not two or more whole headways of {headway_s} s, so the trains cannot \

@@ -114,6 +114,9 @@ impl Timetable {
         }
         if let Some(path) = &files.holidays {
             timetable.holidays = faults.keep(holidays::read(path)).unwrap_or_default();
+            if timetable.holidays.is_empty() {
+                timetable.warnings.push(format!("{}: it has no dates, so only weekends are holidays.", path.display()));
+            }
         }
         faults.or(timetable)
     }

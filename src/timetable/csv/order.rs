@@ -13,11 +13,12 @@ const MOST_PATTERNS: usize = 300;
 
 /// Each station of a train with its rank in time, which stations share when their times are equal.
 type Pattern = Vec<(Name, u32)>;
+type Ranks = FxHashMap<Name, u32>;
 
 pub struct StationOrder<'a> {
     geometry: &'a Geometry,
     /// By direction: each pattern's ranks, and how many trains have it.
-    patterns: FxHashMap<Name, Vec<(FxHashMap<Name, u32>, i64)>>,
+    patterns: FxHashMap<Name, Vec<(Ranks, i64)>>,
     /// By direction and two stations: how many trains go straight from the first to the second.
     steps: FxHashMap<(Name, Name, Name), u32>,
     votes: FxHashMap<(Name, Name, Name), i64>,
@@ -64,8 +65,7 @@ impl<'a> StationOrder<'a> {
 
     fn judge(&mut self, direction: Name, a: Name, b: Name, own_votes: i64) -> Option<bool> {
         let patterns = self.patterns.get(&direction).map_or(&[][..], Vec::as_slice);
-        let vote =
-            |(ranks, count): &(FxHashMap<Name, u32>, i64)| Some(count * ranks.get(&b)?.cmp(ranks.get(&a)?) as i64);
+        let vote = |(ranks, count): &(Ranks, i64)| Some(count * ranks.get(&b)?.cmp(ranks.get(&a)?) as i64);
         let votes = *self.votes.entry((direction, a, b)).or_insert_with(|| patterns.iter().filter_map(vote).sum());
         if votes == own_votes { self.geometry.before(direction, a, b) } else { Some(votes > own_votes) }
     }
