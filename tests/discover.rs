@@ -268,3 +268,14 @@ fn a_circuit_that_is_dead_for_most_of_the_day_is_not_skipped() {
     day.changes.retain(|(at, id, _)| id != "2-5T" || *at > 32_000.0);
     discover(&day.write(), &day);
 }
+
+#[test]
+fn init_writes_a_pipeline_that_reads_and_never_overwrites() {
+    let folder = Folder::new();
+    folder.railmine(&["init", "new/line"]).ok();
+    // The file itself is sound: only the logs are missing.
+    folder.railmine(&["discover", "new/line/pipeline.toml", "--out", "draft"]).ends(1, &["no file matches this path"]);
+    folder.write("new/line/pipeline.toml", "mine");
+    folder.railmine(&["init", "new/line"]).ends(1, &["already there"]);
+    assert_eq!(folder.read("new/line/pipeline.toml"), "mine");
+}

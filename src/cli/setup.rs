@@ -16,6 +16,13 @@ use crate::{report, store};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    /// Write a commented pipeline file for a new line
+    #[command(after_help = "Example:\n  railmine init my-line")]
+    Init {
+        /// The folder for the line, which is made if need be
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
     /// Draft circuits.csv, windows.csv and stops.csv from the logs alone
     #[command(after_help = "Example:\n  railmine discover pipeline.toml --out draft")]
     Discover(Discover),
@@ -68,9 +75,24 @@ fn date(text: &str) -> std::result::Result<NaiveDate, &'static str> {
 
 pub fn run(command: Command, progress: &Progress) -> Result<()> {
     match command {
+        Command::Init { folder } => init(&folder),
         Command::Discover(arguments) => discover(&arguments, progress),
         Command::Timetable { file, date, format: TimetableFormat::Csv } => print_timetable(&file, date, progress),
     }
+}
+
+fn init(folder: &Path) -> Result<()> {
+    let path = folder.join("pipeline.toml");
+    if path.symlink_metadata().is_ok() {
+        return Err(Error::in_file(&path, "it is already there, and is left as it is. Choose another folder."));
+    }
+    store::write_file(&path, include_bytes!("../../pipelines/webtid.toml"))?;
+    let (folder, path) = (folder.display(), path.display());
+    print(format!(
+        "Wrote {path}. Next:\n  1. Set the paths of the logs under [source] in it, and of the timetable if you have one.\n  \
+         2. railmine discover {path} --out {folder}\n  3. Add kilometres and stations to the drafts.\n  \
+         4. railmine check {path}\n  5. railmine run {path}\n"
+    ))
 }
 
 fn discover(arguments: &Discover, progress: &Progress) -> Result<()> {
