@@ -7,7 +7,7 @@ use rand::Rng as _;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::diagram::{Diagram, Track, flow_on};
+use super::diagram::{Diagram, Plane, Track, flow_on};
 use super::least_squares::{Branches, Point, Problem, Solution, Sums};
 use super::resample::{Groups, Mesh};
 use super::rows::Regime;
@@ -73,7 +73,7 @@ pub struct Calibration {
 impl Calibration {
     pub fn flow_per_h(&self, density_per_km: f64, passengers_per_h: f64) -> f64 {
         match self.diagram.congested().filter(|_| self.regime == Regime::Congested) {
-            Some(plane) => flow_on(&plane, density_per_km, passengers_per_h),
+            Some(plane) => flow_on(&plane, density_per_km, passengers_per_h).max(0.0),
             None => self.diagram.flow_per_h(density_per_km, passengers_per_h),
         }
     }
@@ -96,7 +96,7 @@ pub fn calibrate(observations: &[Observation], track: Track, least_block: usize)
         let gain = worse.solution.squared_error - better.solution.squared_error;
         gain > rounding && t_of_gain(&groups, &better.errors, &worse.errors) > LEAST_T
     };
-    let estimate = |fit: &Fit| fit.calibration(observations, &groups.resampler(observations, &mesh), &mesh);
+    let estimate = |fit: &Fit| fit.calibration(observations, &groups.resampler(&mesh), &mesh);
     let on_congested = both.congested_samples(observations);
     let shows_both = on_congested.min(observations.len() - on_congested) >= LEAST_ON_BRANCH;
     if shows_both && beats(&both, &free) && beats(&both, &congested) {
@@ -118,13 +118,10 @@ impl Fit {
     fn of(problem: Problem, observations: &[Observation], mesh: &Mesh) -> Self {
         let descents = starts(&problem, observations).into_iter().map(|start| problem.descend(start, &mesh.cells));
         let rough = descents.min_by(|a, b| a.squared_error.total_cmp(&b.squared_error));
-        let mut solution = rough.unwrap_or(Solution { point: [0.0; 4], squared_error: f64::INFINITY });
-        if problem.branches == Branches::Both {
-            // A cell may straddle the ridge, so the last steps are taken on the samples themselves.
-            solution = problem.descend(solution.point, &observations.iter().map(Observation::sums).collect::<Vec<_>>());
-        }
+        // A cell may straddle the ridge, so the last steps are taken on the samples themselves.
+        let solution = problem.descend(rough.map_or([0.0; 4], |rough| rough.point), &mesh.samples);
         let planes = problem.planes(solution.point);
-        let errors = observations.iter().map(|seen| seen.on(&planes[0]).min(seen.on(&planes[1])) - seen.flow_per_h);
+        let errors = observations.iter().map(|seen| seen.fitted(&planes) - seen.flow_per_h);
         Self { problem, solution, errors: errors.collect() }
     }
 
@@ -168,7 +165,7 @@ impl Fit {
             g_b_h: estimate(|fit| Some(fit.g_b_h)).filter(|_| regime != Regime::Congested && !confounded),
             tau_h: estimate(|fit| Some(fit.following?.tau_h)).filter(|_| regime == Regime::Both),
             delta_km,
-            agreement: Agreement::of(observations, |seen| seen.on(&planes[0]).min(seen.on(&planes[1]))),
+            agreement: Agreement::of(observations, |seen| seen.fitted(&planes)),
             samples: observations.len(),
             congested_samples: self.congested_samples(observations),
         }
@@ -180,7 +177,11 @@ impl Observation {
         Sums::of(self.density_per_km, self.passengers_per_h, self.flow_per_h)
     }
 
-    fn on(&self, plane: &[f64; 3]) -> f64 {
+    fn fitted(&self, planes: &[Plane; 2]) -> f64 {
+        self.on(&planes[0]).min(self.on(&planes[1])).max(0.0)
+    }
+
+    fn on(&self, plane: &Plane) -> f64 {
         flow_on(plane, self.density_per_km, self.passengers_per_h)
     }
 }
@@ -268,6 +269,14 @@ mod tests {
             assert_eq!((fit.regime, fit.tau_h, fit.delta_km), (Regime::Free, None, None), "noise {noise}");
             assert_near(fit.mu_per_h, 36_000.0, 0.1);
         }
+    }
+
+    #[test]
+    fn noise_in_the_density_is_not_taken_for_congestion() {
+        let (mut samples, mut rng) = (planted(&PAPER, 0, 0.5..0.95, 0.02), seeded(0, 3));
+        samples.iter_mut().for_each(|seen| seen.density_per_km *= rng.gen_range(0.9..1.1));
+        let fit = calibrate(&samples, PAPER.track, 1).unwrap();
+        assert_eq!((fit.tau_h, fit.delta_km), (None, None));
     }
 
     #[test]

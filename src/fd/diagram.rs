@@ -66,10 +66,10 @@ impl Diagram {
         Some([1.0, -delta_km, -open_share * self.h_per_passenger].map(|term| term / wave_h))
     }
 
-    /// Trains an hour. It is negative where the passengers alone would keep more trains standing than there are.
+    /// Trains an hour. It is zero where the passengers alone would keep more trains standing than there are.
     pub fn flow_per_h(&self, density_per_km: f64, passengers_per_h: f64) -> f64 {
         let free = flow_on(&self.free(), density_per_km, passengers_per_h);
-        self.congested().map_or(free, |plane| free.min(flow_on(&plane, density_per_km, passengers_per_h)))
+        self.congested().map_or(free, |plane| free.min(flow_on(&plane, density_per_km, passengers_per_h))).max(0.0)
     }
 
     pub fn critical(&self, passengers_per_h: f64) -> Option<Critical> {

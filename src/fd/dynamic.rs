@@ -17,7 +17,7 @@ pub fn exits(diagram: &Diagram, length_km: f64, inflow: &Inflow) -> Vec<f64> {
     let mut left = 0.0;
     let step = |(&entered, &passengers_per_h): (&f64, &f64)| {
         let (before, inside) = (left, entered - left);
-        left += (diagram.flow_per_h(inside / length_km, passengers_per_h) / HOUR_S).min(inside).max(0.0);
+        left += (diagram.flow_per_h(inside / length_km, passengers_per_h) / HOUR_S).min(inside);
         before
     };
     inflow.trains.iter().zip(&inflow.passengers_per_h).map(step).collect()

@@ -1,5 +1,6 @@
 //! Reads a file of samples, a dwell survey and a signalling table.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::calibrate::Observation;
@@ -11,36 +12,46 @@ use crate::line::split_list;
 
 const SECTION_COLUMNS: [&str; 3] = ["direction", "from_station", "to_station"];
 
-/// The rows that can be fitted, and how many were left out as unsteady or as having no passenger flow.
-pub fn read_samples(path: &Path) -> Result<(Vec<Observation>, usize)> {
+/// The rows that can be fitted, and a warning for each kind of row that was left out.
+pub fn read_samples(path: &Path) -> Result<(Vec<Observation>, Vec<String>)> {
     let required = ["flow_per_h", "density_per_km", "passengers_per_h"].map(Column::required);
     let optional = ["steady", "service_date"].into_iter().chain(SECTION_COLUMNS).map(Column::optional);
     let table = Table::read(path, &required.into_iter().chain(optional).collect::<Vec<_>>())?;
-    let section = |row: &Row| SECTION_COLUMNS.map(|column| row.cell(column).text().map(fold).ok());
-    let first = table.rows().next().as_ref().map(section);
-    let is_mixed = |row: &Row| Some(section(row)) != first;
-    if let Some(row) =
-        SECTION_COLUMNS.iter().any(|column| table.has(column)).then(|| table.rows().find(is_mixed)).flatten()
-    {
-        return Err(row.error("another section begins here. Keep one section's samples in a file."));
-    }
-    let mut faults = Faults::default();
+    check_one_section(&table)?;
+    let passengers = |row: Row| row.optional("passengers_per_h", |cell| cell.number_in(0.0..=1e8));
+    let any_counted = table.rows().any(|row| matches!(passengers(row), Ok(Some(_))));
+    let (mut faults, mut left_out) = (Faults::default(), BTreeMap::<&str, Vec<u64>>::new());
     let rows = table.parse_rows(&mut faults, |row| {
-        let passengers_per_h = row.optional("passengers_per_h", |cell| cell.number_in(0.0..=1e8))?;
+        let passengers_per_h = passengers(row)?;
         let seen = Observation {
             date: row.optional("service_date", Cell::date)?,
-            // Noise can take a measured flow a little under zero.
-            flow_per_h: row.cell("flow_per_h").number_in(-10.0..=1000.0)?,
+            flow_per_h: row.cell("flow_per_h").number_in(-1000.0..=1000.0)?,
             density_per_km: row.cell("density_per_km").number_in(0.0..=100.0)?,
             passengers_per_h: passengers_per_h.unwrap_or(0.0),
         };
-        Ok((seen, row.optional("steady", Cell::flag)?.unwrap_or(true), passengers_per_h.is_some()))
+        let reason = match row.optional("steady", Cell::flag)? {
+            Some(false) => "is not steady",
+            _ if any_counted && passengers_per_h.is_none() => "has no passenger flow",
+            _ if seen.flow_per_h < 0.0 => "has a negative flow",
+            _ => return Ok(Some(seen)),
+        };
+        left_out.entry(reason).or_default().push(row.line());
+        Ok(None)
     });
-    let any_counted = rows.iter().any(|&(_, _, counted)| counted);
-    let kept: Vec<_> =
-        rows.iter().filter(|(_, steady, counted)| *steady && *counted == any_counted).map(|row| row.0).collect();
-    let left_out = rows.len() - kept.len();
-    faults.or((kept, left_out))
+    let warning = |(reason, lines): (&str, Vec<u64>)| {
+        Error::at(path, lines[0], format!("the row {reason}. Such rows are left out: {} in all.", lines.len()))
+            .to_string()
+    };
+    faults.or((rows.into_iter().flatten().collect(), left_out.into_iter().map(warning).collect()))
+}
+
+fn check_one_section(table: &Table) -> Result<()> {
+    let section = |row: &Row| SECTION_COLUMNS.map(|column| row.optional(column, Cell::text).ok().flatten().map(fold));
+    let first = table.rows().next().as_ref().map(section);
+    match table.rows().find(|row| Some(section(row)) != first) {
+        Some(row) => Err(row.error("another section begins here. Keep one section's samples in a file.")),
+        None => Ok(()),
+    }
 }
 
 pub fn read_dwell_survey(path: &Path) -> Result<DwellLine> {

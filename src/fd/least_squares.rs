@@ -95,7 +95,7 @@ impl Problem {
         }
     }
 
-    /// The lower of the two holds. A fit of one branch has it twice.
+    /// The lower of the two holds, down to no flow. A fit of one branch has it twice.
     pub fn planes(&self, point: Point) -> [Plane; 2] {
         let diagram = self.diagram(point);
         match diagram.congested() {
@@ -108,13 +108,17 @@ impl Problem {
     /// The error at `point`, and the sums of the cells on each branch.
     fn evaluate(&self, point: Point, cells: &[Sums]) -> (Solution, [Sums; 2]) {
         let planes = self.planes(point);
-        let excess = [0, 1, 2].map(|at| planes[0][at] - planes[1][at]);
-        let mut sides = [Sums::default(); 2];
+        let (mut sides, mut at_a_stand) = ([Sums::default(); 2], 0.0);
         for cell in cells {
             let [n, k, p, ..] = cell.inputs;
-            sides[usize::from(dot(&excess, &[n, k, p]) > 0.0)].add(cell, 1.0);
+            let [first, second] = [dot(&planes[0], &[n, k, p]), dot(&planes[1], &[n, k, p])];
+            if first.min(second) < 0.0 {
+                at_a_stand += cell.flow_squared;
+            } else {
+                sides[usize::from(second < first)].add(cell, 1.0);
+            }
         }
-        let squared_error = sides[0].squared_error(&planes[0]) + sides[1].squared_error(&planes[1]);
+        let squared_error = at_a_stand + sides[0].squared_error(&planes[0]) + sides[1].squared_error(&planes[1]);
         (Solution { point, squared_error }, sides)
     }
 

@@ -95,15 +95,17 @@ pub fn one_more_train(
     };
     let denser = peak.density_per_km + 1.0 / length_km;
     let mut densities: Vec<f64> = observations.iter().map(|seen| seen.density_per_km).collect();
-    let was_seen = quantile(&mut densities, 0.99).is_some_and(|high| denser <= high);
-    if diagram.following.is_none() && !was_seen {
+    let has_levelled =
+        calibration.diagram.critical(peak.passengers_per_h).is_some_and(|top| denser > top.density_per_km);
+    let is_seen_rising = !has_levelled && quantile(&mut densities, 0.99).is_some_and(|high| denser <= high);
+    if diagram.following.is_none() && !is_seen_rising {
         return (OneMoreTrain::Unknown, None);
     }
-    let flow = |density_per_km| diagram.flow_per_h(density_per_km, peak.passengers_per_h).max(0.0);
+    let flow = |density_per_km| diagram.flow_per_h(density_per_km, peak.passengers_per_h);
     let change_per_h = flow(denser) - flow(peak.density_per_km);
     let verdict = match change_per_h / (diagram.free()[1] / length_km) {
         share if share > SLIGHT => OneMoreTrain::Raises,
-        share if share < -SLIGHT && calibration.regime != Regime::Levelled => OneMoreTrain::Lowers,
+        share if share < -SLIGHT => OneMoreTrain::Lowers,
         _ => OneMoreTrain::NoGain,
     };
     (verdict, Some(change_per_h))

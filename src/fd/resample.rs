@@ -1,6 +1,6 @@
 //! Cells that make a fit quick, and groups of samples that are independent enough to resample.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rand::Rng as _;
 use rustc_hash::FxHashMap;
@@ -20,6 +20,8 @@ const SEED: u64 = 0xb007;
 /// Samples summed over a grid of density and passenger flow.
 pub struct Mesh {
     pub cells: Vec<Sums>,
+    /// Each as a cell of its own.
+    pub samples: Vec<Sums>,
     cell_of_sample: Vec<usize>,
 }
 
@@ -43,7 +45,7 @@ impl Mesh {
             cell
         };
         let cell_of_sample = observations.iter().map(place).collect();
-        Self { cells, cell_of_sample }
+        Self { cells, samples: observations.iter().map(Observation::sums).collect(), cell_of_sample }
     }
 
     pub fn total(&self) -> Sums {
@@ -78,10 +80,10 @@ impl Groups {
     }
 
     /// Gives the mesh's cells for the nth draw of groups with replacement.
-    pub fn resampler(&self, observations: &[Observation], mesh: &Mesh) -> impl Fn(u64) -> Vec<Sums> + Sync + use<> {
-        let mut parts = std::collections::BTreeMap::<(usize, usize), Sums>::new();
-        for (index, seen) in observations.iter().enumerate() {
-            parts.entry((self.of_sample(index), mesh.cell_of_sample[index])).or_default().add(&seen.sums(), 1.0);
+    pub fn resampler(&self, mesh: &Mesh) -> impl Fn(u64) -> Vec<Sums> + Sync + use<> {
+        let mut parts = BTreeMap::<(usize, usize), Sums>::new();
+        for (index, sums) in mesh.samples.iter().enumerate() {
+            parts.entry((self.of_sample(index), mesh.cell_of_sample[index])).or_default().add(sums, 1.0);
         }
         let (parts, groups, cells): (Vec<_>, _, _) = (parts.into_iter().collect(), self.count, mesh.cells.len());
         move |draw| {

@@ -111,10 +111,10 @@ impl SectionStudy<'_> {
 
     /// The calibrated diagram, with the signalling table's congested branch if the record shows none.
     fn planning_diagram(&self, calibration: &Calibration) -> Option<Diagram> {
+        // A flow that only levels off may be the timetable's doing, or noise in the density: it is no capacity.
+        let calibrated = calibration.diagram.following.filter(|_| calibration.regime == Regime::Both);
         let engineered = self.engineering.following().filter(|following| following.delta_km < self.track().spacing_km);
-        calibration
-            .g_b_h
-            .map(|_| Diagram { following: calibration.diagram.following.or(engineered), ..calibration.diagram })
+        calibration.g_b_h.map(|_| Diagram { following: calibrated.or(engineered), ..calibration.diagram })
     }
 
     /// The peak's clock time, and its first instant on each weekday, or on each day if none is a weekday.
@@ -190,7 +190,7 @@ impl SectionStudy<'_> {
             Agreement::of(observations, |seen| diagram.flow_per_h(seen.density_per_km, seen.passengers_per_h))
         });
         let critical = diagram.and_then(|diagram| diagram.critical(peak.passengers_per_h));
-        let basis = if calibration.regime == Regime::Free { Basis::Engineering } else { Basis::Calibrated };
+        let basis = if calibration.regime == Regime::Both { Basis::Calibrated } else { Basis::Engineering };
         let (one_more_train, flow_change_per_h) =
             peak::one_more_train(calibration, diagram.as_ref(), peak, observations, section.length_km());
         CapacityRow {

@@ -14,10 +14,10 @@ impl Calibration {
                 "渋滞領域のサンプルがないため、τ、δ、線路容量はサンプルからは求められません。",
             )),
             Regime::Levelled => Some((
-                "Flow levels off but is not seen to fall, so τ and δ cannot be told apart. The level may be the \
-                 timetable's limit and not the line's.",
-                "列車流率は頭打ちになりますが低下は見られないため、τ と δ は分離できません。頭打ちの原因は線路ではなくダイヤの\
-                 可能性もあります。",
+                "Flow levels off but is not seen to fall. The timetable can do that as well as congestion, so τ, δ and \
+                 the capacity cannot be known from the samples.",
+                "列車流率は頭打ちになりますが、低下は見られません。ダイヤによっても同じ形になるため、τ、δ、線路容量は\
+                 サンプルからは求められません。",
             )),
             Regime::Congested => Some((
                 "Every sample is congested, so g_b, τ and the capacity cannot be known.",

@@ -27,10 +27,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, progress: &Progress) -> Result<()> {
-    let (observations, left_out) = fd::inputs::read_samples(&arguments.samples)?;
-    if left_out > 0 {
-        progress.say(format_args!("left out {left_out} rows that are not steady or have no passenger flow"));
-    }
+    let (observations, warnings) = fd::inputs::read_samples(&arguments.samples)?;
+    warnings.iter().for_each(|warning| progress.warn(warning));
     let track = Track { spacing_km: arguments.spacing_km, free_speed_kmh: arguments.free_speed_kmh };
     let fit = fd::calibrate(&observations, track, 1).ok_or_else(|| {
         let message =

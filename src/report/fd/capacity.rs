@@ -1,7 +1,7 @@
 //! How near the peak is to capacity, what each remedy would gain, and how far the dynamic model can be trusted.
 
 use crate::fd::Findings;
-use crate::fd::rows::{Basis, OneMoreTrain, Regime, Remedy, ReplayRow, WhatIfRow};
+use crate::fd::rows::{Basis, OneMoreTrain, Remedy, ReplayRow, WhatIfRow};
 use crate::language::{Language, say};
 use crate::report::draw::{Axis, Block, Cell, Chart, Colour, KeyFigure, Series, Table, Tone, grouped};
 use crate::stats::median;
@@ -12,12 +12,10 @@ pub fn nearness(language: Language, findings: &Findings) -> Vec<Block> {
     let unknown = || language.pick("Not known", "不明").to_owned();
     let per_hour = |trains: f64| say!(language, "{trains:.1} trains/h", "{trains:.1} 本/時");
     let [from, to] = [0.0, 2.0].map(|hours| clock_text(row.peak_starts_s + hours * HOUR_S)[..5].to_owned());
-    let source = match (row.basis, row.regime) {
-        (Some(Basis::Engineering), _) => language.pick("from the signalling table", "信号現示表による"),
-        (Some(Basis::Calibrated), Regime::Levelled) => language.pick("where flow levels off", "流率が頭打ちになる水準"),
-        (Some(Basis::Calibrated), _) => language.pick("at the peak's passenger flow", "ピークの乗客流率での値"),
-        (None, _) => "",
-    };
+    let source = row.basis.map_or("", |basis| match basis {
+        Basis::Engineering => language.pick("from the signalling table", "信号現示表による"),
+        Basis::Calibrated => language.pick("at the peak's passenger flow", "ピークの乗客流率での値"),
+    });
     let (verdict, tone) = match row.one_more_train {
         OneMoreTrain::Raises => (language.pick("Raises the flow", "流率が増える").into(), Some(Tone::Good)),
         OneMoreTrain::NoGain => (language.pick("Gains nothing", "流率は増えない").into(), Some(Tone::Bad)),

@@ -49,7 +49,7 @@ impl<'a> View<'a> {
             };
             let densities = (0..=100).map(|step| densest * f64::from(step) / 100.0);
             let points = densities.map(|density| (density, findings.calibration.flow_per_h(density, passengers_per_h)));
-            Series::line(name, points.filter(|point| point.1 >= 0.0)).colour(colour).width(2.0)
+            Series::line(name, points.filter(|point| point.1 > 0.0)).colour(colour).width(2.0)
         };
         let peak = &findings.capacity;
         let chart = chart.with_all(levels.iter().zip([Colour::Ink, Colour::Red]).map(curve));
