@@ -148,7 +148,12 @@ fn csv(path: &Path, bytes: &[u8], headings: &Headings) -> Result<Vec<Result<Fix>
 
 /// A bare number is seconds, unless it is so large that it must be Unix time in a smaller unit.
 fn csv_time(cell: Cell) -> Result<Stamped> {
-    let Ok(number) = cell.number() else { return cell.stamp().map(stamped) };
+    let Ok(number) = cell.number() else {
+        // The time of day is enough, so it does not matter which part of 04/06/2026 is the month.
+        let text = cell.text()?;
+        let after_date = || text.match_indices(' ').find_map(|(at, _)| value::clock_s(&text[at..]).map(Stamp::Clock));
+        return cell.stamp().or_else(|error| after_date().ok_or(error)).map(stamped);
+    };
     let per_second = [(1e17, 1e9), (1e14, 1e6), (1e11, 1e3)].into_iter().find(|&(least, _)| number >= least);
     Ok(Stamped::Seconds(number / per_second.map_or(1.0, |(_, units)| units)))
 }

@@ -5,22 +5,28 @@ use std::path::Path;
 use super::fixes::{Fix, Stamped};
 use crate::error::{Error, Result};
 
+const KINDS: [&str; 3] = ["GLL,", "GGA,", "RMC,"];
+
 /// What stands between `$` and the end of a line, if it is a sentence with a position.
 fn sentence(line: &str) -> Option<&str> {
     let sentence = line.rsplit_once('$')?.1.trim_end();
-    matches!(sentence.get(2..6)?, "RMC," | "GGA," | "GLL,").then_some(sentence)
+    KINDS.contains(&sentence.get(2..6)?).then_some(sentence)
 }
 
 pub fn is_nmea(text: &str) -> bool {
     text.lines().take(1000).any(|line| sentence(line).is_some())
 }
 
+/// From the one kind of sentence that gives the most, as a receiver's kinds need not be in step.
 pub fn fixes(path: &Path, text: &str) -> Vec<Result<Fix>> {
-    let read = |(line, text): (u64, &str)| {
-        let fix = fix(line, sentence(text)?).map_err(|cause| Error::at(path, line, cause));
-        fix.transpose()
+    let of_kind = |kind: &str| {
+        let read = |(line, text): (u64, &str)| {
+            let sentence = sentence(text).filter(|sentence| sentence[2..].starts_with(kind))?;
+            fix(line, sentence).map_err(|cause| Error::at(path, line, cause)).transpose()
+        };
+        (1..).zip(text.lines()).filter_map(read).collect::<Vec<_>>()
     };
-    (1..).zip(text.lines()).filter_map(read).collect()
+    KINDS.map(of_kind).into_iter().max_by_key(|fixes| fixes.iter().flatten().count()).unwrap_or_default()
 }
 
 /// Nothing where the receiver says that it has no fix. Dead reckoning counts as one.

@@ -26,7 +26,7 @@ pub fn profile(route: &Route, runs: &[Run]) -> Option<Profile> {
         Some(lap_m) => {
             round(&laps, &stops, start_m, lap_m).or_else(|| open(&laps, &stops, [start_m, end_m.min(start_m + lap_m)]))
         }
-        None => open(&laps, &stops, extent(&laps)),
+        None => open(&laps, &stops, extent(&laps)).or_else(|| open(&laps, &stops, [start_m, end_m])),
     }?;
     let inside = profile.places[0].along_m..profile.places[profile.sections.len()].along_m;
     let is_passed = |&&(name, along_m): &&(Name, f64)| {
