@@ -38,7 +38,7 @@ impl Minutes {
         minutes
     }
 
-    /// The windows that begin before `end` and have traffic, but for those that meet an outage.
+    /// The windows in which the line has traffic, even if none is in the section, but for those that meet an outage.
     pub fn samples(&self, day: &Day, section: &Section, settings: &Settings) -> Vec<Sample> {
         let width = (settings.window_s / MINUTE_S) as usize;
         let area_km_h = section.length_km() * settings.window_s / HOUR_S;
@@ -53,7 +53,8 @@ impl Minutes {
             };
             let total = |minutes: &[f64]| minutes[first..first + width].iter().sum::<f64>();
             let (train_h, flow_per_h) = (total(&self.train_s) / HOUR_S, total(&self.train_km) / area_km_h);
-            if train_h <= 0.0 || meets_outage(0.0) {
+            let is_open = train_h > 0.0 || day.in_service.iter().any(|run| run.start < to && from < run.end);
+            if !is_open || meets_outage(0.0) {
                 flow_before = None;
                 continue;
             }
@@ -77,6 +78,7 @@ impl Minutes {
 
 pub struct Day<'a> {
     pub date: NaiveDate,
+    pub in_service: &'a [Range<Time>],
     pub outages: &'a [Range<Time>],
     /// An outage also hides the run between stations that each train was making when it began or ended.
     pub outage_margin_s: f64,

@@ -105,6 +105,15 @@ impl Engineering {
         (tau_h > 0.0).then_some(Following { tau_h, delta_km })
     }
 
+    /// For a calibrated diagram. Its g_b and the platform headway both hold the time lost in braking and starting, so τ
+    /// is set to make the least headway a dwell plus the platform headway.
+    pub fn following_for(&self, calibrated: &Diagram) -> Option<Following> {
+        let (delta_km, least_h) =
+            (self.signalling?.delta_km, (self.dwell?.fixed_s + self.platform_headway_s?) / HOUR_S);
+        let tau_h = least_h - calibrated.g_b_h - delta_km / calibrated.track.free_speed_kmh;
+        (tau_h > 0.0 && delta_km < calibrated.track.spacing_km).then_some(Following { tau_h, delta_km })
+    }
+
     pub fn diagram(&self, track: Track) -> Option<Diagram> {
         let free_speed_kmh = self.signalling.map_or(track.free_speed_kmh, |table| table.free_speed_kmh);
         Some(Diagram {
@@ -135,6 +144,9 @@ mod tests {
         assert_eq!((1.0 / diagram.h_per_passenger).round(), 276_498.0);
         assert!((diagram.g_b_h - 0.01808).abs() < 5e-6);
         assert!((diagram.following.unwrap().tau_h - 0.00812).abs() < 2e-5);
+        let calibrated = Diagram { g_b_h: 0.023, ..diagram };
+        let joined = Diagram { following: facts.following_for(&calibrated), ..calibrated };
+        assert!((joined.critical(0.0).unwrap().flow_per_h - HOUR_S / (65.09933 + 50.0)).abs() < 1e-6);
     }
 
     #[test]

@@ -24,7 +24,7 @@ use serde::{Deserialize, Serialize};
 pub use calibrate::{Calibration, Estimate, LEAST_SAMPLES, Observation, calibrate};
 pub use diagram::Track;
 pub use engineering::{DwellLine, Engineering};
-pub use record::{DayRecord, Passengers, Record, dwells};
+pub use record::{DayRecord, Passengers, Record, dwells, in_service};
 pub use section::{Call, Ends, Section};
 pub use settings::{SectionSettings, Settings};
 pub use study::{Findings, SectionStudy, fitted_samples, observation};

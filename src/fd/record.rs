@@ -36,8 +36,27 @@ pub struct DayRecord {
     pub date: NaiveDate,
     pub kind: DayKind,
     pub trips: Vec<Trip>,
+    pub in_service: Vec<Range<Time>>,
     pub outages: Vec<Range<Time>>,
     pub dwells: Vec<Dwell>,
+}
+
+/// The spells in which some train is running, anywhere on the line.
+pub fn in_service(calls: &[Call]) -> Vec<Range<Time>> {
+    let span = |run: &[Call]| {
+        let times = || run.iter().filter_map(|call| call.departure_at.or(call.arrival_at));
+        Some(times().min()?..times().max()?)
+    };
+    let mut spells: Vec<_> = calls.chunk_by(|a, b| a.run_id == b.run_id).filter_map(span).collect();
+    spells.sort_by_key(|spell| spell.start);
+    spells.dedup_by(|next, kept| {
+        let overlaps = next.start <= kept.end;
+        if overlaps {
+            kept.end = kept.end.max(next.end);
+        }
+        overlaps
+    });
+    spells
 }
 
 /// Each stop's dwell, with the passengers who came through the gates since the train before it arrived.
@@ -92,7 +111,8 @@ impl Record<'_> {
             let span = self.clock.start_of(date)..self.clock.start_of(next_day(date)).plus_s(settings.window_s);
             let outages: Vec<_> = around.iter().flat_map(|day| day.outages.iter().cloned()).collect();
             let passengers_per_h = &|from, to| self.passengers_per_h(from, to);
-            let day = Day { date, outages: &outages, outage_margin_s, passengers_per_h };
+            let in_service: Vec<_> = around.iter().flat_map(|day| day.in_service.iter().cloned()).collect();
+            let day = Day { date, in_service: &in_service, outages: &outages, outage_margin_s, passengers_per_h };
             Minutes::of(around.iter().flat_map(|day| &day.trips), span).samples(&day, self.section, settings)
         };
         (0..self.days.len()).into_par_iter().flat_map_iter(of_day).collect()

@@ -113,7 +113,7 @@ impl SectionStudy<'_> {
     fn planning_diagram(&self, calibration: &Calibration) -> Option<Diagram> {
         // A flow that only levels off may be the timetable's doing, or noise in the density: it is no capacity.
         let calibrated = calibration.diagram.following.filter(|_| calibration.regime == Regime::Both);
-        let engineered = self.engineering.following().filter(|following| following.delta_km < self.track().spacing_km);
+        let engineered = self.engineering.following_for(&calibration.diagram);
         calibration.g_b_h.map(|_| Diagram { following: calibrated.or(engineered), ..calibration.diagram })
     }
 

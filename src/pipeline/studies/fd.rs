@@ -139,7 +139,14 @@ fn read_day(study: &Study, section: &Section, passengers: Passengers, date: Naiv
     let spans = study.store.read_day::<Span>(date)?.into_iter().filter(|span| span.kind == AnomalyKind::Outage);
     let outages: Vec<Range<Time>> = spans.filter_map(|span| Some(span.from_at?..span.to_at?)).collect();
     let dwells = fd::dwells(section, &calls, &outages, passengers);
-    Ok(DayRecord { date, kind: study.railway.timetable.day_kind(date), trips: section.trips(&calls), outages, dwells })
+    Ok(DayRecord {
+        date,
+        kind: study.railway.timetable.day_kind(date),
+        trips: section.trips(&calls),
+        in_service: fd::in_service(&calls),
+        outages,
+        dwells,
+    })
 }
 
 /// Averaged over the section's stations.

@@ -115,14 +115,23 @@ pub fn replays(language: Language, findings: &Findings) -> Vec<Block> {
     };
     let (days, worst) = (rows().count(), rows().map(|row| row.largest_error_trains).fold(0.0, f64::max));
     let (usual, yardstick) = (middle(|row| row.largest_error_trains), middle(|row| row.fixed_time_error_trains));
-    let text = say!(
-        language,
-        "Peaks replayed, each left out of its fit: {days}. The model's count of trains strays from the record by at most \
+    let text = if days == 1 {
+        say!(
+            language,
+            "The peak was left out of the fit. The model's count of trains strays from the record by at most {worst:.1}; giving \
+ every train the usual travel time strays by {yardstick:.1}.",
+            "ピークを推定から除いて再現しました。累積本数の最大誤差は {worst:.1} 本、全列車の所要時間を一定とした場合は {yardstick:.1} 本です。",
+        )
+    } else {
+        say!(
+            language,
+            "Each of {days} peaks was left out of its fit. The model's count of trains strays from the record by at most \
          {usual:.1} in the median peak, and {worst:.1} in the worst. Giving every train the usual travel time strays by \
          {yardstick:.1} in the median peak.",
-        "推定に使わなかった {days} 日のピークを再現しました。累積本数の最大誤差は中央値で {usual:.1} 本、最悪の日で {worst:.1} 本です。\
+            "推定に使わなかった {days} 日のピークを再現しました。累積本数の最大誤差は中央値で {usual:.1} 本、最悪の日で {worst:.1} 本です。\
          全列車の所要時間を一定とした場合は中央値で {yardstick:.1} 本です。",
-    );
+        )
+    };
     let (date, curves) = (latest.row.service_date, &latest.curves);
     let line = |name: &str, counts: &[f64]| {
         Series::line(
