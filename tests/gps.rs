@@ -5,7 +5,7 @@ mod rides;
 
 use std::f64::consts::TAU;
 
-use common::{Folder, Outcome};
+use common::{Folder, Outcome, shipped};
 use rides::{Fix, TOP_M_S, csv, degrees, ride, route, running_s, winding};
 use serde_json::Value;
 
@@ -189,4 +189,34 @@ fn the_timetable_is_evenly_spaced_and_never_replaces_anothers() {
     assert_eq!(first_calls.len(), 39);
     assert!(first_calls[0].contains("07:00:00") && first_calls[1].contains("07:01:34"), "{timetable}");
     assert!(timetable.contains("Passed") && folder.read("out/index.html").contains("最密ダイヤ"));
+}
+
+#[test]
+fn the_simulator_runs_the_timetable_and_its_logs_give_the_curve_back() {
+    let sample = |name: &str| shipped("sample-data/gps").join(name).display().to_string();
+    let [route, tunnel, held] = ["route.geojson", "tunnel.csv", "held.gpx"].map(sample);
+    let folder = Folder::new();
+    // So far apart that no signal checks a train.
+    let options = ["--safety-m", "2500", "--hours", "0.5", "--format", "json"];
+    let planned =
+        folder.railmine(&[&["gps", &route, &tunnel, &held, "--out", "gps"][..], &options].concat()).ok().json();
+    folder.railmine(&["simulate", "gps/sketch/scenario.toml", "--out", "logs"]).ok();
+    folder.railmine(&["run", "logs/pipeline.toml", "--until", "events"]).ok();
+    let densest = [&["densest", "logs/pipeline.toml", "--direction", "down"][..], &options].concat();
+    let rebuilt = folder.railmine(&densest).ok().json();
+    assert_eq!(rebuilt["sections"].as_array().map(Vec::len), Some(4));
+    let simulated = folder.read("logs/simulated.csv");
+    let first_train_s = |station: &str, column: usize| {
+        let row = simulated.lines().find(|row| row.contains(station)).unwrap();
+        let clock = row.split(',').nth(column).unwrap().rsplit([' ', 'T']).next().unwrap();
+        clock.split(':').fold(0.0, |seconds, part| 60.0 * seconds + part.parse::<f64>().unwrap())
+    };
+    assert_near(&rebuilt["journey_s"], first_train_s("Takadai", 4) - first_train_s("Minato", 5), 5.0);
+    assert_eq!([&planned["set_by"]["station"], &rebuilt["set_by"]["station"]], ["Chuo"; 2]);
+    let scenario = folder.read("gps/sketch/scenario.toml").replace("../", "../../logs/out/densest/down/");
+    folder
+        .write("gps/sketch/scenario.toml", scenario)
+        .railmine(&["simulate", "gps/sketch/scenario.toml", "--out", "again"])
+        .ok();
+    folder.railmine(&["densest", "logs/pipeline.toml", "--direction", "up"]).ends(2, &["It has down"]);
 }

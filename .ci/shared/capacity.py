@@ -26,7 +26,10 @@ def brussels(binary: Path, folder: Path, out: Path) -> Iterator[Check]:
     for file, (low, high, needed) in zip(files, RUNS.values(), strict=True):
         if run := kept.get(str(file)):
             km, kmh = run["distance_km"], run["max_speed_kmh"]
-            yield f"{file.name}: {km} km, top speed {kmh} km/h", low <= kmh < high and (not needed or abs(km - 7.28) <= 0.1)
+            yield (
+                f"{file.name}: {km} km, top speed {kmh} km/h",
+                low <= kmh < high and (not needed or abs(km - 7.28) <= 0.1),
+            )
         else:
             yield f"{file.name} is left out: {reasons[str(file)]}", not needed
 
@@ -39,13 +42,19 @@ def boston(binary: Path, folder: Path, out: Path) -> Iterator[Check]:
 
     windows, errors = len(column("fd_samples", "flow_per_h")), column("fd_replays", "largest_error_trains")
     yield f"{windows} windows", windows > 1000
-    yield f"largest error of the dynamic model over the held-out peak: {errors} trains", len(errors) == 1 and errors[0] <= 2
+    yield (
+        f"largest error of the dynamic model over the held-out peak: {errors} trains",
+        len(errors) == 1 and errors[0] <= 2,
+    )
 
 
 def main() -> int:
     binary, real = Path(sys.argv[1]).resolve(), Path(sys.argv[2]) / "real"
     with tempfile.TemporaryDirectory() as scratch:
-        checks = [*brussels(binary, real / "gnss", Path(scratch, "gps")), *boston(binary, real / "mbta-red", Path(scratch, "fd"))]
+        checks = [
+            *brussels(binary, real / "gnss", Path(scratch, "gps")),
+            *boston(binary, real / "mbta-red", Path(scratch, "fd")),
+        ]
     for text, passed in checks:
         print("ok  " if passed else "MISS", text)
     return int(not all(passed for _, passed in checks))

@@ -84,3 +84,33 @@ pub struct Day<'a> {
     pub outage_margin_s: f64,
     pub passengers_per_h: &'a dyn Fn(Time, Time) -> Option<f64>,
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::section::tests::section;
+    use super::*;
+
+    #[test]
+    fn a_window_that_meets_an_outage_is_no_sample_and_one_near_it_is_not_steady() {
+        let at = |minute: i32| Time(0).plus_s(MINUTE_S * f64::from(minute));
+        let trips: Vec<Trip> = (-2..40).map(|train| vec![(at(3 * train), 0.0), (at(3 * train + 6), 4.0)]).collect();
+        let settings =
+            crate::input::settings::from_text("p.toml".as_ref(), "", |root| Some(Settings::read(root))).unwrap();
+        let day = Day {
+            date: NaiveDate::default(),
+            in_service: &[],
+            outages: &[at(30)..at(35), at(500)..at(510)],
+            outage_margin_s: 2.0 * MINUTE_S,
+            passengers_per_h: &|_, _| None,
+        };
+        let samples = Minutes::of(trips.iter(), at(0)..at(70)).samples(&day, &section(), &settings);
+        let starts = |only_steady: bool| {
+            samples.iter().filter(move |sample| sample.steady || !only_steady).map(|sample| sample.window_start)
+        };
+        assert!(starts(false).eq((0..=20).chain(35..60).map(at)));
+        assert!(starts(true).eq((1..=18).chain(37..60).map(at)));
+        assert!(
+            samples.iter().all(|sample| (sample.flow_per_h - 20.0).abs() + (sample.density_per_km - 0.5).abs() < 1e-9)
+        );
+    }
+}

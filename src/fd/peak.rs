@@ -110,3 +110,31 @@ pub fn one_more_train(
     };
     (verdict, Some(change_per_h))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::calibrate::calibrate;
+    use super::super::diagram::tests::PAPER;
+    use super::*;
+
+    #[test]
+    fn one_more_train_helps_only_below_critical_density_and_is_not_guessed_beyond_the_record() {
+        let seen = |density_per_km| Observation {
+            date: None,
+            flow_per_h: PAPER.flow_per_h(density_per_km, 0.0),
+            density_per_km,
+            passengers_per_h: 0.0,
+        };
+        // Critical density is 0.485, and one train in 20 km adds 0.05.
+        let verdict = |densest: u32, density_per_km| {
+            let samples: Vec<_> = (20..densest * 2).map(|step| seen(f64::from(step) / 200.0)).collect();
+            let fit = calibrate(&samples, PAPER.track, 1).unwrap();
+            one_more_train(&fit, Some(&fit.diagram), &seen(density_per_km), &samples, 20.0).0
+        };
+        assert_eq!(
+            [0.3, 0.46, 0.6].map(|density| verdict(90, density)),
+            [OneMoreTrain::Raises, OneMoreTrain::NoGain, OneMoreTrain::Lowers]
+        );
+        assert_eq!([0.3, 0.44].map(|density| verdict(46, density)), [OneMoreTrain::Raises, OneMoreTrain::Unknown]);
+    }
+}

@@ -158,3 +158,48 @@ fn cut(corner: (Time, f64), other: (Time, f64), km: f64) -> (Time, f64) {
     }
     (corner.0.plus_s(other.0.since(corner.0) * (km - corner.1) / (other.1 - corner.1)), km)
 }
+
+#[cfg(test)]
+pub mod tests {
+    use super::*;
+
+    /// B to D, 4 km of a line whose km fall, with X on a branch that leaves at C.
+    pub fn section() -> Section {
+        let stop = |(station, km): (&str, f64)| Stop {
+            station: station.into(),
+            line: Some(if station == "X" { "branch" } else { "main" }.into()),
+            direction: "up".into(),
+            km,
+            circuit: None,
+            arrival_offset_s: 0.0,
+            departure_offset_s: 0.0,
+        };
+        let mut line = Line::default();
+        line.stops = [("A", 10.0), ("B", 8.0), ("C", 6.0), ("D", 4.0), ("E", 2.0), ("X", 3.0)].map(stop).into();
+        let ends = Ends { from: line.stops[1].clone(), to: line.stops[3].clone() };
+        Section::new(ends, &["B", "C", "D"].map(Name::new), &line).unwrap()
+    }
+
+    /// From each station's departure in seconds.
+    fn trip(departures: &[(&str, f64)]) -> Option<Vec<(f64, f64)>> {
+        let call = |&(station, at_s): &(&str, f64)| Call {
+            run_id: 1,
+            direction: "up".into(),
+            station: station.into(),
+            arrival_at: None,
+            departure_at: Some(Time(0).plus_s(at_s)),
+            dwell_s: None,
+            stops: true,
+        };
+        let trip = section().trip(&departures.iter().map(call).collect::<Vec<_>>())?;
+        Some(trip.into_iter().map(|(at, km)| (at.since(Time(0)), km)).collect())
+    }
+
+    #[test]
+    fn a_train_counts_for_the_part_of_the_section_that_it_runs() {
+        assert_eq!(trip(&[("A", 0.0), ("E", 400.0)]), Some(vec![(100.0, 0.0), (300.0, 4.0)]));
+        assert_eq!(trip(&[("A", 0.0), ("B", 90.0), ("C", 200.0), ("X", 400.0)]), Some(vec![(90.0, 0.0), (200.0, 2.0)]));
+        assert_eq!(trip(&[("A", 0.0), ("B", 90.0)]), None);
+        assert_eq!(trip(&[("D", 0.0), ("E", 90.0)]), None);
+    }
+}
