@@ -8,6 +8,7 @@ pub mod gps;
 pub mod holding;
 pub mod nightly;
 mod settings;
+pub mod simulation;
 mod wording;
 
 pub use comparison::write_comparison;

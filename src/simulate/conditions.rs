@@ -148,6 +148,7 @@ fn delay_s(scenario: &Scenario, subject: &Subject, luck: &Luck) -> f64 {
             && rule.applies.selects(subject, &scenario.settings.clock)
     });
     let drawn = rules.filter_map(|(name, rule)| {
+        (luck.today(&["delay", name])?.r#gen::<f64>() < rule.days.unwrap_or(1.0)).then_some(())?;
         let mut rng = luck.today(&["delay", name, &subject.train, subject.station.as_deref().unwrap_or_default()])?;
         (rng.r#gen::<f64>() < rule.chance.unwrap_or(1.0)).then(|| lognormal(&mut rng, rule.delay_s, rule.sd_s))
     });

@@ -7,10 +7,14 @@ pub mod conditions;
 pub mod driver;
 pub mod engine;
 pub mod export;
+pub mod free_run;
+pub mod headway;
 pub mod physics;
 pub mod plan;
+pub mod restricted;
 pub mod scenario;
 pub mod summary;
+pub mod sweep;
 
 use rayon::prelude::*;
 

@@ -10,6 +10,7 @@ use super::plan::Journey;
 use super::scenario::Scenario;
 use crate::line::CircuitId;
 use crate::stats::mean;
+use crate::time::HOUR_S;
 
 /// Over all the days of one replication. Running early counts as no delay.
 #[derive(Clone, Debug, Serialize)]
@@ -84,7 +85,7 @@ pub fn final_delay_s(journey: &Journey, record: &Record) -> f64 {
 }
 
 /// The spells in which a train is on any of a crossing's circuits.
-pub fn closures(day: &Day, circuits: &[CircuitId]) -> Vec<(f64, f64)> {
+fn closures(day: &Day, circuits: &[CircuitId]) -> Vec<(f64, f64)> {
     let mut spells: Vec<(f64, f64)> = Vec::new();
     for (journey, record) in day.runs() {
         let legs = journey.course.legs.iter().enumerate().filter(|(_, leg)| circuits.contains(&leg.circuit));
@@ -98,3 +99,54 @@ pub fn closures(day: &Day, circuits: &[CircuitId]) -> Vec<(f64, f64)> {
     });
     spells
 }
+
+/// Closed seconds in each hour of the clock that has any.
+pub fn closed_by_hour(day: &Day, circuits: &[CircuitId]) -> BTreeMap<u32, f64> {
+    let mut hours = BTreeMap::new();
+    for (from_s, to_s) in closures(day, circuits) {
+        for hour in (from_s / HOUR_S) as u32..=(to_s / HOUR_S) as u32 {
+            let starts_s = f64::from(hour) * HOUR_S;
+            *hours.entry(hour).or_default() += to_s.min(starts_s + HOUR_S) - from_s.max(starts_s);
+        }
+    }
+    hours
+}
+
+/// One figure of a [`Summary`], with its name in a file and on a page.
+pub struct Figure {
+    pub key: &'static str,
+    pub en: &'static str,
+    pub ja: &'static str,
+    pub of: fn(&Summary) -> f64,
+}
+
+pub const FIGURES: [Figure; 6] = [
+    Figure {
+        key: "worst_final_delay_s",
+        en: "Worst delay at the last station (s)",
+        ja: "終着駅の最大遅延（秒）",
+        of: |all| all.worst_final_delay_s,
+    },
+    Figure {
+        key: "mean_final_delay_s",
+        en: "Mean delay at the last station (s)",
+        ja: "終着駅の平均遅延（秒）",
+        of: |all| all.mean_final_delay_s,
+    },
+    Figure {
+        key: "worst_delay_s",
+        en: "Worst delay anywhere (s)",
+        ja: "全駅の最大遅延（秒）",
+        of: |all| all.worst_delay_s,
+    },
+    Figure { key: "signal_stops", en: "Signal stops", ja: "機外停止（回）", of: |all| all.signal_stops as f64 },
+    Figure {
+        key: "signal_stop_s",
+        en: "Time stood at signals (s)",
+        ja: "機外停止時間（秒）",
+        of: |all| all.signal_stop_s,
+    },
+    Figure {
+        key: "energy_kwh", en: "Traction energy (kWh)", ja: "力行エネルギー（kWh）", of: |all| all.energy_kwh
+    },
+];

@@ -7,7 +7,7 @@ use crate::simulate::plan::{JourneyId, Plan};
 use crate::simulate::scenario::Scenario;
 
 /// The circuits on either side of one, lower first, which fix how its points lie.
-type Lie = [CircuitId; 2];
+pub type Lie = [CircuitId; 2];
 
 #[derive(Clone, Copy, Default)]
 struct Circuit {
@@ -93,7 +93,7 @@ impl Interlocking {
     }
 }
 
-fn lie(legs: &[Leg], leg: usize) -> Option<Lie> {
+pub fn lie(legs: &[Leg], leg: usize) -> Option<Lie> {
     let [before, after] = [legs.get(leg.checked_sub(1)?)?, legs.get(leg + 1)?].map(|leg| leg.circuit);
     Some([before.min(after), before.max(after)])
 }

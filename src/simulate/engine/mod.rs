@@ -1,6 +1,6 @@
 //! Plays a day: signals once a second, and between them ten steps of every train.
 
-mod interlocking;
+pub mod interlocking;
 pub mod record;
 pub mod signals;
 mod stations;

@@ -1,5 +1,7 @@
 //! The line as circuits, windows and stops files.
 
+use std::collections::BTreeMap;
+
 use crate::line::{Circuit, CircuitId, Line, Window};
 use crate::name::Name;
 use crate::simulate::Day;
@@ -35,6 +37,11 @@ pub fn circuits_csv(line: &Line) -> Vec<u8> {
         ]
     });
     plain_csv(&["circuit", "interlocking", "name", "line", "direction", "from_km", "to_km", "next"], rows)
+}
+
+pub fn crossings_csv(line: &Line, crossings: &BTreeMap<String, Vec<CircuitId>>) -> Vec<u8> {
+    let rows = crossings.iter().map(|(name, circuits)| [name.clone(), list(line, circuits.iter().copied())]);
+    plain_csv(&["crossing", "circuits"], rows)
 }
 
 /// The line's own, or else one over each platform.

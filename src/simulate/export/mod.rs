@@ -2,6 +2,7 @@
 
 mod line_files;
 mod records;
+pub mod results;
 mod webtid;
 
 use std::collections::BTreeSet;
@@ -41,6 +42,10 @@ pub fn railway(scenario: &Scenario, days: &[Day], more_settings: &str) -> Vec<Fi
         ("holidays.csv", holidays),
         ("gates.csv", gates),
         ("roster.csv", roster),
+        (
+            "crossings.csv",
+            (!scenario.crossings.is_empty()).then(|| line_files::crossings_csv(line, &scenario.crossings)),
+        ),
     ];
     let logs: Vec<_> = days.par_iter().map(|day| webtid::logs(line, &windows, day)).collect();
     let logs = logs.into_iter().flat_map(|(date, logs)| {
@@ -65,10 +70,20 @@ fn pipeline_toml(scenario: &Scenario, has_holidays: bool, more_settings: &str) -
     if settings.passengers.travel() {
         text += "\n[passengers]\ngates = \"gates.csv\"\n";
     }
-    if !more_settings.is_empty() {
-        text = text + "\n" + more_settings;
+    // A table may be opened only once, so these keys go under the user's own heading if there is one.
+    let mut studies = more_settings.to_owned();
+    for (table, key, is_written) in
+        [("driving", "roster", settings.drivers > 1), ("report", "crossings", !scenario.crossings.is_empty())]
+    {
+        let (heading, setting) = (format!("[{table}]"), format!("{key} = \"{key}.csv\"\n"));
+        if is_written && studies.lines().any(|line| line.trim_start().starts_with(&heading)) {
+            let under = |line: &str| if line.trim_start().starts_with(&heading) { setting.as_str() } else { "" };
+            studies = studies.lines().map(|line| format!("{line}\n{}", under(line))).collect();
+        } else if is_written {
+            text += &format!("\n{heading}\n{setting}");
+        }
     }
-    text
+    if studies.is_empty() { text } else { text + "\n" + &studies }
 }
 
 fn holidays(days: &[Day]) -> Option<Vec<u8>> {

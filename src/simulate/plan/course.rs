@@ -6,6 +6,7 @@ use super::paths::Paths;
 use super::{Call, End, Journey, JourneyId, Start};
 use crate::error::{Error, Result};
 use crate::line::{CircuitId, Line, PieceId};
+use crate::name::Name;
 use crate::simulate::physics::gradient::{Heights, curve_rise};
 use crate::simulate::physics::limits::Limit;
 use crate::simulate::physics::units::{Metres, Quantity, Speed};
@@ -57,10 +58,6 @@ impl Default for Course {
 }
 
 impl Course {
-    pub fn length(&self) -> Metres {
-        self.legs.last().map_or(Metres::ZERO, |leg| leg.to)
-    }
-
     /// The leg under a head at `at`, which has not entered a circuit on whose boundary it stands.
     pub fn leg_at(&self, at: Metres) -> usize {
         self.legs.partition_point(|leg| leg.to < at).min(self.legs.len() - 1)
@@ -70,6 +67,11 @@ impl Course {
         let leg = self.legs[self.leg_at(at)];
         let piece = &line.pieces[leg.piece];
         piece.from_km + (at - leg.from).0 / 1000.0 * (piece.to_km - piece.from_km).signum()
+    }
+
+    /// A signal goes by the name of the circuit that it guards.
+    pub fn signal(&self, line: &Line, block: usize) -> Name {
+        line.circuits[self.legs[self.blocks[block].legs.start].circuit].id
     }
 
     /// As in "circuit 3-2T (km 4.125)".

@@ -152,6 +152,16 @@ impl Journey {
         &self.calls[self.calls.len() - 1]
     }
 
+    /// The seconds that the timetable allows to a call from the one before.
+    pub fn planned_running_s(&self, call: usize) -> Option<f64> {
+        Some(self.calls[call].planned_arrival_s? - self.calls[call.checked_sub(1)?].planned_departure_s?)
+    }
+
+    /// The class, or else the train's own name: what a chart calls trains like this one.
+    pub fn kind(&self) -> Name {
+        self.class.unwrap_or(self.train)
+    }
+
     /// The train at one of its calls, or as a whole.
     pub fn subject(&self, calendar: DayKind, call: Option<&Call>) -> Subject {
         Subject {

@@ -76,6 +76,22 @@ impl Scenario {
         faults.or(Self { path: path.into(), settings, line, timetable, track, signals, workings, crossings, records })
     }
 
+    /// Adds `changes` to the name, so that a scenario can be told from itself.
+    pub fn name_after(&mut self, changes: &[Change]) {
+        if changes.iter().all(|change| change.key != "name") {
+            self.settings.name.extend(changes.iter().map(|change| format!(", {}={}", change.key, change.value)));
+        }
+    }
+
+    /// The files of the line and the timetable, which an output must not replace.
+    pub fn inputs(&self) -> Vec<&Path> {
+        let (line, timetable) = (&self.settings.line, self.settings.timetable.as_ref());
+        let files =
+            [&line.circuits, &line.windows, &line.stops].into_iter().chain(timetable.map(|files| &files.holidays));
+        let revisions = timetable.into_iter().flat_map(|files| files.revisions().map(|(_, path)| path));
+        files.flatten().map(PathBuf::as_path).chain(revisions).chain([self.path.as_path()]).collect()
+    }
+
     pub fn dates(&self) -> Vec<NaiveDate> {
         self.settings.date.iter_days().take(self.settings.days).collect()
     }

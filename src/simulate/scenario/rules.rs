@@ -196,6 +196,8 @@ pub struct Delay {
     pub sd_s: f64,
     /// Certain, if absent.
     pub chance: Option<f64>,
+    /// The share of days on which it can happen at all, such as the wet ones. Every day, if absent.
+    pub days: Option<f64>,
 }
 
 impl Delay {
@@ -204,6 +206,7 @@ impl Delay {
         set(&mut self.delay_s, section.number("delay_s", 0.0..=10_800.0));
         set(&mut self.sd_s, section.number("sd_s", 0.0..=3600.0));
         give(&mut self.chance, section.number("chance", 0.0..=1.0));
+        give(&mut self.days, section.number("days", 0.0..=1.0));
     }
 }
 
