@@ -76,9 +76,10 @@ impl Route {
         self.is_loop.then(|| self.length_m())
     }
 
-    /// The distance to the nearest vertex, for a message.
-    pub fn rough_distance_m(&self, spot: Spot) -> f64 {
-        self.vertices.iter().map(|vertex| vertex.distance_m(spot)).fold(f64::INFINITY, f64::min)
+    /// To the nearest point of the route, however far.
+    pub fn distance_m(&self, spot: Spot) -> f64 {
+        let beside = (0..self.vertices.len() - 1).filter_map(|segment| Some(self.foot(segment, spot)?.offset_m));
+        self.vertices.iter().map(|vertex| vertex.distance_m(spot)).chain(beside).fold(f64::INFINITY, f64::min)
     }
 
     /// The nearest point of each pass that the route makes within `radius_m`, nearest first.

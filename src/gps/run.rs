@@ -123,18 +123,19 @@ fn off_route(trace: &Trace, route: &Route) -> Phrase {
             format!("列車として可能な速度で経路上を {LEAST_DISTANCE_M} m 以上進んでいません。時刻を確認してください"),
         );
     }
-    if share_near(RADIUS_M, |latitude, longitude| Spot::new(longitude, latitude)) > 0.2 {
+    if share_near(RADIUS_M, |latitude, longitude| Spot::new(longitude, latitude))
+        > 0.2 + share_near(RADIUS_M, Spot::new)
+    {
         return Phrase::new(
             "latitude and longitude are swapped, in this file or in the route (GeoJSON has longitude first)",
             "このファイルか経路の緯度と経度が逆です（GeoJSON は経度が先です）",
         );
     }
-    let mut distances: Vec<f64> =
-        some().map(|fix| route.rough_distance_m(Spot::new(fix.latitude, fix.longitude))).collect();
+    let mut distances: Vec<f64> = some().map(|fix| route.distance_m(Spot::new(fix.latitude, fix.longitude))).collect();
     let km = median(&mut distances).unwrap_or(0.0) / 1000.0;
     Phrase::new(
-        format!("it is off the route, typically by about {km:.1} km; check that both are of the same line, in WGS 84"),
-        format!("経路から約 {km:.1} km 外れています。同じ路線か、測地系が WGS 84 かを確認してください"),
+        format!("it is off the route, typically by {km:.2} km; check that both are of the same line, in WGS 84"),
+        format!("経路から約 {km:.2} km 外れています。同じ路線か、測地系が WGS 84 かを確認してください"),
     )
 }
 
