@@ -7,7 +7,7 @@ use super::tables::{Case, Cause, Feature, Finding, SectionCircuit};
 use super::totals::Totals;
 use super::{FEWEST_DAYS, Settings, sentence};
 use crate::name::Name;
-use crate::stats::median;
+use crate::stats::{median, quantile};
 
 /// In standard errors. Chance reaches it once in 30,000 tries, and a large line has some 3,000 circuits to try.
 const LEAST_Z: f64 = 4.0;
@@ -16,7 +16,9 @@ const EQUALLY_WELL: f64 = 0.7;
 /// A neighbour belongs to the slow stretch if slow runs lose this share of its usual time.
 const STRETCH_SHARE: f64 = 0.05;
 const FEWEST_HELD_RUNS: usize = 10;
-const LEAST_HELD_SHARE: f64 = 0.01;
+/// Some trains are held in every section of a busy line. It matters from a train-minute a day, or one train in ten.
+const NOTABLE_HELD_S_PER_DAY: f64 = 60.0;
+const NOTABLE_HELD_SHARE: f64 = 0.1;
 /// With fewer runs on a clear road than this, a section is so full that there is nothing to set held runs against.
 const FEWEST_CLEAR_RUNS: usize = 30;
 
@@ -39,6 +41,13 @@ struct SlowSpot {
     cost_s: f64,
 }
 
+impl SlowSpot {
+    /// A second or two on each of many circuits is ordinary variety, and no place to send an engineer to.
+    fn is_costly(&self, min_cost_s: f64) -> bool {
+        self.cost_s >= min_cost_s && 2.0 * self.circuit_cost_s >= min_cost_s
+    }
+}
+
 impl Evidence<'_> {
     /// `grove` holds the cases with a clear road.
     pub fn driver(&self, grove: &Grove) -> Option<Finding> {
@@ -47,15 +56,18 @@ impl Evidence<'_> {
             |row: &SectionCircuit| grove.cases.iter().map(|c| c.value_s(row.circuit, Feature::Lost)).collect();
         let lost_s: Vec<Vec<f64>> = self.circuits.iter().map(lost_on).collect();
         // With the rounding of the log left in, the best cut may be between two speeds that are the same.
-        let noticeable = |&lost_s: &f64| if lost_s > NOTICEABLE_LOSS_S { lost_s } else { 0.0 };
+        let noticeable = |column: &Vec<f64>| {
+            let floor_s = quantile(&mut column.clone(), 0.1).unwrap_or_default() + NOTICEABLE_LOSS_S;
+            column.iter().map(|lost_s| lost_s.max(floor_s)).collect()
+        };
         let labels = grove.cases.iter().map(|sampled| !sampled.case.good).collect();
-        let sample = Sample::new(lost_s.iter().map(|column| column.iter().map(noticeable).collect()), labels);
+        let sample = Sample::new(lost_s.iter().map(noticeable), labels);
         let rows = sample.rows();
         let cuts = (0..lost_s.len()).filter_map(|position| sample.cut(position, &rows, grove.min_leaf));
         let spots: Vec<SlowSpot> = cuts
             .filter(|cut| holds_on_held_out_days(&sample, cut.feature, grove))
             .map(|cut| self.slow_spot(&sample, &cut, &lost_s))
-            .filter(|spot| spot.cost_s >= self.settings.min_cost_s && days_with(grove, &spot.is_slow) >= FEWEST_DAYS)
+            .filter(|spot| spot.is_costly(self.settings.min_cost_s) && days_with(grove, &spot.is_slow) >= FEWEST_DAYS)
             .collect();
         let best_gain = spots.iter().map(|spot| spot.gain).reduce(f64::max)?;
         let equals = spots.into_iter().filter(|spot| spot.gain >= EQUALLY_WELL * best_gain);
@@ -102,10 +114,11 @@ impl Evidence<'_> {
     pub fn train_ahead(&self, grove: Option<&Grove>) -> Option<Finding> {
         let Totals { runs, clear, close, held, .. } = *self.totals;
         let share = held.runs as f64 / runs as f64;
-        let recurs = held.runs >= FEWEST_HELD_RUNS && held.days >= FEWEST_DAYS && share >= LEAST_HELD_SHARE;
+        let recurs = held.runs >= FEWEST_HELD_RUNS && held.days >= FEWEST_DAYS;
+        let matters = held.held_s / self.days as f64 >= NOTABLE_HELD_S_PER_DAY || share >= NOTABLE_HELD_SHARE;
         let [close_runs, clear_runs] =
             [close, clear].map(|all| Counts { good: all.runs - all.losing, bad: all.losing });
-        if !recurs || clear.runs >= FEWEST_CLEAR_RUNS && excess_z(close_runs, clear_runs) < LEAST_Z {
+        if !recurs || !matters || clear.runs >= FEWEST_CLEAR_RUNS && excess_z(close_runs, clear_runs) < LEAST_Z {
             return None;
         }
         let (circuit, circuit_held_s) = self.totals.worst_held_circuit()?;

@@ -13,7 +13,7 @@ pub fn of(finding: &Finding) -> Phrase {
             format!("先行列車の影響がない列車の{percent:.0}%が、軌道回路{circuit}を低速で運転しています"),
         ),
         Cause::TrainAhead => (
-            format!("{percent:.0}% of trains are held by the train ahead, most of all on circuit {circuit}"),
+            format!("{percent:.0}% of trains lose time behind the train ahead, most of all on circuit {circuit}"),
             format!("列車の{percent:.0}%が先行列車の影響で減速しており、最も時間を失うのは軌道回路{circuit}です"),
         ),
     };

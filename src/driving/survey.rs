@@ -215,13 +215,19 @@ fn case(date: NaiveDate, section: Section, leader: &Crossing, follower: &Crossin
         good: unplanned_s <= 0.0,
         clear_road: follower.clear_road,
         lost_s: rounded(lost_s),
-        held_s: rounded(follower.held_s()),
+        held_s: rounded(follower.unplanned_held_s()),
     })
 }
 
 impl Crossing<'_> {
     pub fn held_s(&self) -> f64 {
         self.circuits.iter().map(|circuit| circuit.held_s).sum()
+    }
+
+    /// A train that is timetabled behind a slower one is held every day, and loses nothing by it.
+    pub fn unplanned_held_s(&self) -> f64 {
+        let over_plan = |planned_s: f64| (self.arrival_at.since(self.departure_at) - planned_s).max(0.0);
+        self.held_s().min(self.planned_running_s().map_or(f64::INFINITY, over_plan))
     }
 
     fn planned_running_s(&self) -> Option<f64> {

@@ -19,7 +19,7 @@ pub struct Totals {
     pub runs: usize,
     pub clear: Losers,
     pub close: Losers,
-    /// Runs that were held for at least the least cost.
+    /// Runs that were held beyond their plan for at least the least cost.
     pub held: Held,
     circuits: FxHashMap<Name, CircuitTotals>,
     drivers: BTreeMap<Name, Moments>,
@@ -47,7 +47,7 @@ pub struct CircuitTotals {
     usual_s: f64,
     clear_lost_s: f64,
     held_s: f64,
-    /// By the runs that count as [`Held`].
+    /// The part that counts in [`Held`].
     costly_held_s: f64,
 }
 
@@ -62,12 +62,11 @@ impl Totals {
     pub fn of_day(date: NaiveDate, crossings: &[Crossing], settings: &Settings, roster: &Roster) -> Self {
         let mut totals = Self::default();
         for (crossing, lost_s) in crossings.iter().filter_map(|crossing| Some((crossing, crossing.lost_s?))) {
-            let is_held = crossing.held_s() >= settings.min_cost_s;
+            let held_s = Some(crossing.unplanned_held_s()).filter(|&held_s| held_s >= settings.min_cost_s);
             totals.runs += 1;
-            totals.add_circuits(crossing, is_held);
-            if is_held {
-                totals.held =
-                    Held { runs: totals.held.runs + 1, days: 1, held_s: totals.held.held_s + crossing.held_s() };
+            totals.add_circuits(crossing, held_s.map_or(0.0, |held_s| held_s / crossing.held_s()));
+            if let Some(held_s) = held_s {
+                totals.held = Held { runs: totals.held.runs + 1, days: 1, held_s: totals.held.held_s + held_s };
             }
             let losers = Losers { runs: 1, losing: usize::from(lost_s >= settings.min_cost_s) };
             if !crossing.clear_road {
@@ -83,7 +82,7 @@ impl Totals {
         totals
     }
 
-    fn add_circuits(&mut self, crossing: &Crossing, is_held: bool) {
+    fn add_circuits(&mut self, crossing: &Crossing, costly_share: f64) {
         let mut reached_s = 0.0;
         for judged in crossing.circuits {
             let lost_s = judged.lost_s.unwrap_or_default();
@@ -94,7 +93,7 @@ impl Totals {
                 usual_s,
                 clear_lost_s: if crossing.clear_road && !crossing.excused { lost_s } else { 0.0 },
                 held_s: judged.held_s,
-                costly_held_s: if is_held { judged.held_s } else { 0.0 },
+                costly_held_s: costly_share * judged.held_s,
             });
             reached_s += usual_s;
         }

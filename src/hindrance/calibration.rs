@@ -188,7 +188,9 @@ fn timed_legs(records: &Records) -> FxHashMap<LegKind, Vec<TimedLeg>> {
         // A run's last circuit has no next one, and its first platform no arrival.
         let open_ended = leg.to.is_none_or(|event| event.arrival_at.is_none() || event.departure_at.is_none());
         if heads_s[..heads_s.len() - usize::from(open_ended)].iter().all(Option::is_some) {
-            let gap_s = leg.passages.clone().filter_map(|index| traffic.gap_s(index)).fold(HOUR_S, f64::min) as f32;
+            let entered_at = traffic.passages[leg.passages.start].drop_at;
+            let cleared = traffic.cleared[leg.passages.clone()].iter().flatten();
+            let gap_s = cleared.map(|cleared| entered_at.since(cleared.at)).fold(HOUR_S, f64::min) as f32;
             let heads_s = heads_s.iter().map(|head_s| head_s.unwrap_or(f32::NAN)).collect();
             legs.entry(traffic.kind(leg)).or_default().push(TimedLeg { gap_s, heads_s });
         }
@@ -218,7 +220,10 @@ fn margins(records: &Records, free: &FreeTimes, look_ahead_s: f64) -> FxHashMap<
     let outlook = Outlook::new(&traffic, free, look_ahead_s);
     let mut runs: FxHashMap<Place, Vec<_>> = FxHashMap::default();
     for (index, passage) in traffic.passages.iter().enumerate() {
-        if let Some(slow) = outlook.is_slow(index) {
+        // What slows two trains alike, such as a speed limit, also narrows the margin, and would pass for hindrance.
+        let ahead = traffic.cleared[index].and_then(|cleared| cleared.by);
+        let follows_slow = ahead.is_some_and(|ahead| outlook.is_slow(ahead as usize) == Some(true));
+        if let Some(slow) = outlook.is_slow(index).filter(|_| !follows_slow) {
             let spare_s = outlook.margin(index).map_or(HOUR_S, |margin| margin.spare_s);
             let place = (passage.direction, passage.circuit, Spacing::Margin);
             runs.entry(place).or_default().push((spare_s.round() as f32, slow));

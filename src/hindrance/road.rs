@@ -100,8 +100,10 @@ fn judge_passage(
     let close = margin.filter(|margin| margin.spare_s < threshold_s);
     let blocked_at = close.map(|margin| margin.passage).or(recovery.map(|recovery| recovery.blocked_at));
     let hindered = blocked_at.is_some() && slow == Some(true);
-    // A train ahead explains no more of a fresh loss than it takes to fall back to a clear road.
-    let explained_s = close.filter(|_| recovery.is_none()).map_or(f64::INFINITY, |close| threshold_s - close.spare_s);
+    // A train ahead explains a fresh loss up to the time it takes to fall back to a clear road, and as much again for
+    // braking and restarting. A run that only just lacks a clear road cannot blame a long crawl on it.
+    let shortfall_s = close.filter(|_| recovery.is_none()).map(|close| threshold_s - close.spare_s);
+    let explained_s = shortfall_s.map_or(f64::INFINITY, |shortfall_s| 2.0 * shortfall_s);
     let free_s = outlook.paces[index].map(|pace| pace.free_s);
     *recovery = match close {
         _ if slow == Some(false) => None,

@@ -15,12 +15,15 @@ const LEAST_EVIDENCE: f64 = 20.0;
 const LEAST_STEP_IN_SLOW_SHARE: f64 = 0.1;
 /// The step marks where hindrance becomes common. A little above it, some runs still catch a restrictive aspect.
 const MARGIN_ALLOWANCE_S: f64 = 5.0;
+/// Where no run has a margin near the step, it is put halfway to the next one seen, but no further than this.
+const WIDEST_GUESS_S: f32 = 20.0;
 const FEWEST_TIGHT_PAIRS: usize = 10;
 
 /// One run over a leg.
 #[derive(Clone, Debug)]
 pub struct TimedLeg {
-    /// The least time by which one of its circuits had been cleared.
+    /// How long the whole leg had been clear as the run entered it. Measured any later, the widest gaps would be
+    /// those of the slow drivers.
     pub gap_s: f32,
     /// NaN where the head cannot be timed, as on a run's last circuit.
     pub heads_s: Vec<f32>,
@@ -59,10 +62,11 @@ pub fn hindering_margin_s(runs: &mut [(f32, bool)]) -> Option<f64> {
     runs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     let (mut rest, mut margin_s) = (&runs[..], None);
     while let Some(below) = clearest_step(rest) {
-        margin_s = Some(f64::from(rest[below - 1].0));
+        let (last_s, next_s) = (rest[below - 1].0.max(0.0), rest[below].0.max(0.0));
+        margin_s = Some(f64::from(f32::midpoint(last_s, next_s).min(last_s + WIDEST_GUESS_S)));
         rest = &rest[below..];
     }
-    margin_s.map(|margin_s| (margin_s.max(0.0) + MARGIN_ALLOWANCE_S).ceil())
+    margin_s.map(|margin_s| (margin_s + MARGIN_ALLOWANCE_S).ceil())
 }
 
 /// How many runs lie below the step.

@@ -118,14 +118,19 @@ fn sentence(origin: &Origin) -> Phrase {
         DayKind::Weekday => ("weekdays", "平日"),
         DayKind::Holiday => ("weekend days and holidays", "土休日"),
     };
+    let (spread_en, spread_ja) = if knock_on_s >= 1.0 {
+        (format!("other trains lost {knock_on_s:.0} s because of it"), format!("延べ{knock_on_s:.0}秒波及しています"))
+    } else {
+        ("no other recorded train lost by it".into(), "波及した記録はありません".into())
+    };
     Phrase::new(
         format!(
             "Train {train} ({direction}, {planned}) {en} on {days} of {observed_days} {calendar_en}. On such a day it \
-             lost {own_s:.0} s there, and other trains lost {knock_on_s:.0} s because of it."
+             lost {own_s:.0} s there, and {spread_en}."
         ),
         format!(
             "{train}列車（{direction}、{planned}）は、{calendar_ja}{observed_days}日のうち{days}日、{ja}。\
-             1回あたり自列車が{own_s:.0}秒遅れ、他の列車に延べ{knock_on_s:.0}秒波及しています。"
+             1回あたり自列車が{own_s:.0}秒遅れ、他の列車に{spread_ja}。"
         ),
     )
 }
