@@ -25,6 +25,7 @@ fn stored(folder: &Folder, table: &str, day: u64) -> Vec<u8> {
 }
 
 #[test]
+fn waits_are_put_down_to_the_train_ahead_and_crawling_is_not() {
     let (folder, line) = (Folder::new(), crowded(8));
     line.write_circuit_log(&folder.path(""), "");
     folder.railmine(&RUN).ok();
