@@ -12,9 +12,9 @@ use super::record::Record;
 use super::replay::{Replay, held_out};
 use super::rows::{Basis, CapacityRow, FitRow, Parameter, Regime, Remedy, Sample, WhatIfRow};
 use super::settings::{SectionSettings, Settings};
-use super::what_if::Today;
+use super::what_if::{Boarding, Today};
 use crate::language::Phrase;
-use crate::stats::mean;
+use crate::stats::median;
 use crate::text_enum::TextEnum;
 use crate::time::HOUR_S;
 use crate::timetable::DayKind;
@@ -69,7 +69,7 @@ impl SectionStudy<'_> {
         };
         let usable = |sample: &&Sample| in_peak(sample) && (!counted || sample.passengers_per_h.is_some());
         let peak =
-            mean_observation(self.samples.iter().filter(usable).map(|sample| observation(sample, counted)).collect());
+            median_observation(self.samples.iter().filter(usable).map(|sample| observation(sample, counted)).collect());
         let peak = peak.ok_or_else(|| {
             Phrase::new(
                 "no train ran in the peak; correct `peak_starts`",
@@ -83,7 +83,7 @@ impl SectionStudy<'_> {
         let diagram = self.planning_diagram(&calibration);
         let today = diagram.map(|diagram| Today {
             diagram,
-            knows_boarding: calibration.mu_per_h.is_some(),
+            boarding: self.boarding(&calibration, &peak),
             length_km: self.record.section.length_km(),
             passengers_per_h: peak.passengers_per_h,
             peaks: &peaks,
@@ -115,6 +115,17 @@ impl SectionStudy<'_> {
         let calibrated = calibration.diagram.following.filter(|_| calibration.regime == Regime::Both);
         let engineered = self.engineering.following_for(&calibration.diagram);
         calibration.g_b_h.map(|_| Diagram { following: calibrated.or(engineered), ..calibration.diagram })
+    }
+
+    fn boarding(&self, calibration: &Calibration, peak: &Observation) -> Boarding {
+        let passengers_per_train = peak.passengers_per_h / peak.flow_per_h;
+        match self.engineering.dwell {
+            _ if calibration.mu_per_h.is_some() => Boarding::Calibrated,
+            Some(line) if passengers_per_train.is_normal() => {
+                Boarding::WithinFixedTime { per_stop_h: passengers_per_train * line.s_per_passenger / HOUR_S }
+            }
+            _ => Boarding::Unknown,
+        }
     }
 
     /// The peak's clock time, and its first instant on each weekday, or on each day if none is a weekday.
@@ -243,8 +254,9 @@ impl SectionStudy<'_> {
     }
 }
 
-fn mean_observation(observations: Vec<Observation>) -> Option<Observation> {
-    let over = |read: fn(&Observation) -> f64| mean(observations.iter().map(read));
+/// Not the mean, which a few jammed days would put at a density that the usual peak never has.
+fn median_observation(observations: Vec<Observation>) -> Option<Observation> {
+    let over = |read: fn(&Observation) -> f64| median(&mut observations.iter().map(read).collect::<Vec<_>>());
     Some(Observation {
         date: None,
         flow_per_h: over(|seen| seen.flow_per_h)?,

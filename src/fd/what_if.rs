@@ -23,9 +23,31 @@ pub struct Effect {
     pub delay_s: Option<f64>,
 }
 
+#[derive(Clone, Copy)]
+pub enum Boarding {
+    Calibrated,
+    /// The calibration could not tell it from g_b, but the dwell regression says how long it takes in the peak.
+    WithinFixedTime {
+        per_stop_h: f64,
+    },
+    Unknown,
+}
+
+impl Boarding {
+    /// Passengers count only by the time that they take, so fewer of them are the same as quicker ones.
+    fn shorten(self, diagram: &mut Diagram, to_share: f64) -> Option<()> {
+        match self {
+            Self::Calibrated => diagram.h_per_passenger *= to_share,
+            Self::WithinFixedTime { per_stop_h } => diagram.g_b_h -= per_stop_h.min(diagram.g_b_h) * (1.0 - to_share),
+            Self::Unknown => return None,
+        }
+        Some(())
+    }
+}
+
 pub struct Today<'a> {
     pub diagram: Diagram,
-    pub knows_boarding: bool,
+    pub boarding: Boarding,
     pub length_km: f64,
     pub passengers_per_h: f64,
     pub peaks: &'a [RecordedPeak],
@@ -50,10 +72,8 @@ impl Today<'_> {
         let mut diagram = self.diagram;
         match remedy {
             Remedy::Today => {}
-            Remedy::EntryControl | Remedy::FasterBoarding if !self.knows_boarding => return None,
-            // Passengers enter the diagram only as q_p/μ, so fewer of them are the same as quicker ones.
-            Remedy::EntryControl => diagram.h_per_passenger *= 1.0 - size,
-            Remedy::FasterBoarding => diagram.h_per_passenger /= 1.0 + size,
+            Remedy::EntryControl => self.boarding.shorten(&mut diagram, 1.0 - size)?,
+            Remedy::FasterBoarding => self.boarding.shorten(&mut diagram, 1.0 / (1.0 + size))?,
             Remedy::PlatformDoors => diagram.g_b_h = (diagram.g_b_h + size / HOUR_S).max(0.0),
             Remedy::HigherSpeed => diagram.track.free_speed_kmh += size,
             Remedy::MovingBlock => {
@@ -102,8 +122,13 @@ mod tests {
         let trains = (0..12_000).map(|second| (85.0 + run_s + f64::from(second)) / 300.0).collect();
         let inflow = Inflow { trains, passengers_per_h: vec![9000.0; 12_000] };
         let peaks = [RecordedPeak { date: Default::default(), inflow, exits: Vec::new() }];
-        let today =
-            Today { diagram: PAPER, knows_boarding: true, length_km: 3.0, passengers_per_h: 9000.0, peaks: &peaks };
+        let today = Today {
+            diagram: PAPER,
+            boarding: Boarding::Calibrated,
+            length_km: 3.0,
+            passengers_per_h: 9000.0,
+            peaks: &peaks,
+        };
         let follow_s = 2.0 * HOUR_S / 70.0;
         for (remedy, size, travel_s, delay_s, capacity_per_h) in [
             (Remedy::Today, 0.0, 85.0 + run_s, 75.0, 2700.0 / (10.0 + follow_s)),
@@ -118,5 +143,9 @@ mod tests {
             assert!((effect.travel_time_s.unwrap() - travel_s).abs() < 0.5, "{remedy}");
             assert!((effect.delay_s.unwrap() - delay_s).abs() < 1.0, "{remedy}");
         }
+        let merged = Diagram { h_per_passenger: 0.0, g_b_h: 85.0 / HOUR_S, ..PAPER };
+        let today =
+            Today { diagram: merged, boarding: Boarding::WithinFixedTime { per_stop_h: 75.0 / HOUR_S }, ..today };
+        assert!((today.effect(Remedy::EntryControl, 0.2).travel_time_s.unwrap() - 70.0 - run_s).abs() < 0.5);
     }
 }

@@ -5,6 +5,8 @@ use super::rows::Regime;
 use super::study::Findings;
 use crate::language::Phrase;
 
+const SHORT_TRAIN_KM: f64 = 0.1;
+
 impl Calibration {
     pub fn caveats(&self) -> Vec<Phrase> {
         let regime = match self.regime {
@@ -32,7 +34,11 @@ impl Calibration {
             "g_b is at its limit of zero: trains run faster than the free speed given. Raise it.",
             "g_b が下限の 0 になっています。列車は指定の自由流速度より速く走っています。値を上げてください。",
         ));
-        [regime, boarding, speed].into_iter().flatten().map(|(en, ja)| Phrase::new(en, ja)).collect()
+        let spacing = self.delta_km.is_some_and(|delta| delta.high < SHORT_TRAIN_KM).then_some((
+"δ comes out shorter than most trains. It describes how gently flow falls, and is no real spacing.",
+"δ が一般的な列車長より短くなっています。流率の低下が緩やかなことを表す値で、実際の車頭距離ではありません。",
+));
+        [regime, boarding, speed, spacing].into_iter().flatten().map(|(en, ja)| Phrase::new(en, ja)).collect()
     }
 }
 

@@ -78,7 +78,17 @@ pub fn what_ifs(language: Language, findings: &Findings) -> Vec<Block> {
         "列車の進入を実績どおりとして再現したピークの中央値です。括弧内は現状との差、遅れは乗降と先行列車による損失時間です。\
          「–」は必要なパラメータが求められないことを示します。",
     );
-    vec![heading, Table::new(header).rows(findings.what_ifs.iter().map(cells)).into(), Block::note(note)]
+    let mut blocks =
+        vec![heading, Table::new(header).rows(findings.what_ifs.iter().map(cells)).into(), Block::note(note)];
+    let has_boarding =
+        findings.what_ifs.iter().any(|row| row.remedy == Remedy::EntryControl && row.flow_per_h.is_some());
+    blocks.extend((has_boarding && findings.calibration.mu_per_h.is_none()).then(|| {
+        Block::note(language.pick(
+"With no calibrated μ, boarding counts in g_b and not in the delay. The first two remedies take the engineering μ.",
+"μ を推定できないため、乗降時間は遅れではなく g_b に含まれます。入場規制と乗降促進には工学的な μ を用いています。",
+))
+    }));
+    blocks
 }
 
 fn remedy(language: Language, row: &WhatIfRow) -> String {
