@@ -130,7 +130,7 @@ class Chart {
     const { x, y, left, right, top, bottom } = this.frame;
     const trains = this.series.filter((series) => series.trains).flatMap((series) => visibleTrains(series, this.frame));
     const byName = new Map(trains.map((train) => [train.name, train]));
-    if (byName.size > (right - left) / 14) return "";
+    if (byName.size > (right - left) / 9) return "";
     const taken = [];
     const label = ({ name, times, positions }) => {
       const half = textWidth(name) * 0.42 + 2;

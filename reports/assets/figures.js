@@ -1,7 +1,8 @@
 // Brings each figure of the page to life.
 
-// The printable part of A4 in CSS pixels, less a chart's title and caption. A3 is the same drawing, enlarged.
-const PAPER = { landscape: [1040, 545], portrait: [715, 790] };
+// The size at which a chart is drawn for paper, where it is scaled to the width. It leaves room for a page's heading.
+const PAPER = { landscape: [1180, 570], portrait: [900, 820] };
+const MOST_SHRINK = 2;
 
 const charts = [];
 const dataOf = (figure) => JSON.parse(figure.querySelector('script[type="application/json"]').textContent);
@@ -33,7 +34,11 @@ let isPrinting = false;
 addEventListener("beforeprint", () => {
   isPrinting = true;
   const [width, height] = PAPER[document.documentElement.classList.contains("portrait") ? "portrait" : "landscape"];
-  for (const chart of charts) chart.draw(chart.plot.closest(".columns") ? width / 2 - 14 : width, height);
+  for (const chart of charts) {
+    // A long line is drawn larger and printed smaller, so that more of its stations are named.
+    const shrink = Math.max(1, Math.min((chart.plotHeight(width) + 80) / height, MOST_SHRINK));
+    chart.draw((chart.plot.closest(".columns") ? width / 2 - 14 : width) * shrink, height * shrink);
+  }
 });
 
 addEventListener("afterprint", () => {

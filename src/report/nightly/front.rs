@@ -25,7 +25,7 @@ pub fn write(
 ) -> Result<()> {
     let language = site.language;
     let more = |text: &str, path: &str| Cell::from(text).link(path);
-    let mut page = site.page(site::FRONT, site.name).subtitle(wording::period(language, site.dates));
+    let mut page = site.page(site::FRONT, site.name).subtitle(wording::period(language, site.dates)).portrait();
     let Some(latest) = days.iter().rfind(|day| site.dates.contains(&day.date)) else {
         return site.save(site::FRONT, page.add(data::no_dates(language))).map(drop);
     };
