@@ -32,13 +32,12 @@ function valueText(axis, value, plain = roundedText) {
 
 function wholeDomain(axis, [low, high]) {
   if (axis.range && axis.range[0] < axis.range[1]) return axis.range;
-  for (const [at] of axis.ticks) [low, high] = [Math.min(low, at), Math.max(high, at)];
-  if (axis.from_zero) [low, high] = [Math.min(low, 0), Math.max(high, 0)];
+  for (const at of [...axis.covers, ...axis.ticks.map(([at]) => at)]) [low, high] = [Math.min(low, at), Math.max(high, at)];
   if (!(low <= high)) return [0, 1];
   if (axis.kind === "date" && high - low < 14) return [high - 13.5, high + 0.5];
   if (low === high) {
     const room = axis.kind === "clock" ? 1800 : 1;
-    return [axis.from_zero && low === 0 ? 0 : low - room, high + room];
+    return [low && low - room, high + room];
   }
   const margin = (high - low) * (axis.kind === "places" ? 0.015 : 0.01);
   if (axis.kind !== "number") return [low - margin, high + margin];

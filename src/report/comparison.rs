@@ -11,8 +11,6 @@ use crate::store::Store;
 use crate::text_enum::TextEnum;
 
 const MOST_HISTOGRAMS: usize = 6;
-/// In seconds or percentage points.
-const LEAST_REACH: f64 = 5.0;
 /// A bar with under this share of the runs may lie outside a histogram's first view.
 const RARE_SHARE: f64 = 0.002;
 
@@ -166,10 +164,7 @@ fn forest(language: Language, rows: &[&Comparison]) -> Chart {
             chosen.map(|(at, row)| [row.change, at as f64, row.low.unwrap_or(f64::NAN), row.high.unwrap_or(f64::NAN)]);
         Series::intervals(name, whiskers).colour(colour).width(if clear { 3.0 } else { 1.2 })
     };
-    // On an axis that only just covers them, changes of a tenth of a second would look large.
-    let ends = rows.iter().flat_map(|row| [Some(row.change), row.low, row.high]).flatten();
-    let reach = 1.05 * ends.map(f64::abs).fold(LEAST_REACH, f64::max);
-    Chart::new(format!("{title} · {direction}"), Axis::number(change).range(-reach, reach), places)
+    Chart::new(format!("{title} · {direction}"), Axis::number(change).covering(-5.0, 5.0), places)
         .with(series(false, language.pick("No clear change", "明確な変化なし"), Colour::Grey))
         .with(series(true, language.pick("Clear change", "明確な変化"), Colour::Red))
         .mark_x(0.0, "")

@@ -27,7 +27,7 @@ pub struct Axis {
     ticks: Vec<(f64, String)>,
     range: Option<(f64, f64)>,
     view: Option<(f64, f64)>,
-    from_zero: bool,
+    covers: Vec<f64>,
     downward: bool,
 }
 
@@ -39,7 +39,7 @@ impl Axis {
             ticks: Vec::new(),
             range: None,
             view: None,
-            from_zero: false,
+            covers: Vec::new(),
             downward: false,
         }
     }
@@ -90,7 +90,12 @@ impl Axis {
     }
 
     pub fn with_zero(self) -> Self {
-        Self { from_zero: true, ..self }
+        self.covering(0.0, 0.0)
+    }
+
+    /// Reaches at least this far, so that a trifling difference does not fill the chart.
+    pub fn covering(self, low: f64, high: f64) -> Self {
+        Self { covers: vec![low, high], ..self }
     }
 
     /// Turns a vertical axis the other way up.

@@ -99,7 +99,7 @@ pub fn by_hour(site: &Site, day: &Summary, usual: &[&Summary]) -> Chart {
             .collect()
     };
     let [low, median, high] = [0.1, 0.5, 0.9].map(&mut usual_at);
-    let mut chart = Chart::new(title, Axis::clock(language), Axis::number(unit).with_zero()).height(210);
+    let mut chart = Chart::new(title, Axis::clock(language), Axis::number(unit).covering(0.0, 10.0)).height(210);
     if !median.is_empty() {
         let band = low.iter().zip(&high).map(|(low, high)| (low.0, low.1, high.1));
         chart = chart

@@ -210,7 +210,7 @@ fn driver_chart(language: Language, mut drivers: Vec<&DriverSpread>) -> Chart {
     Chart::new(
         language.pick("Time lost with a clear road", "先行列車の影響がないときの損失"),
         Axis::names(language.pick("Driver", "運転士"), drivers.iter().map(|driver| driver.driver)),
-        Axis::number(language.pick("Mean loss a run (s)", "1本あたりの平均損失（秒）")),
+        Axis::number(language.pick("Mean loss a run (s)", "1本あたりの平均損失（秒）")).covering(-5.0, 5.0),
     )
     .with(Series::intervals(language.pick("Mean, with its 95% interval", "平均と95%区間"), rows).labels(runs))
     .mark_y(drivers[0].section_lost_s, language.pick("All drivers", "全運転士の平均"))
