@@ -43,16 +43,20 @@ impl Store {
         &self.root
     }
 
+    fn folder(&self, table: &str) -> PathBuf {
+        self.root.join("tables").join(table)
+    }
+
     /// A study's file, or a daily table's for one date.
     pub fn file(&self, table: &str, date: Option<NaiveDate>) -> PathBuf {
-        let mut path = self.root.join("tables").join(table);
+        let mut path = self.folder(table);
         path.extend(date.map(|date| format!("{PARTITION_PREFIX}{date}")));
         path.join(PART_FILE)
     }
 
     /// The dates that a daily table holds, in order.
     pub fn dates(&self, table: &str) -> Result<Vec<NaiveDate>> {
-        let names = entries(&self.root.join("tables").join(table))?;
+        let names = entries(&self.folder(table))?;
         let dates = names.iter().filter_map(|name| name.strip_prefix(PARTITION_PREFIX)?.parse().ok());
         Ok(dates.filter(|&date| self.file(table, Some(date)).is_file()).collect())
     }

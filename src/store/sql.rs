@@ -18,6 +18,8 @@ pub struct Answer(DataFrame);
 impl Store {
     /// A filter on `service_date` opens no other date's file.
     pub fn query(&self, sql: &str) -> Result<Answer> {
+        // Its warnings are for programmers who call Polars, and a user can do nothing about them.
+        polars::error::set_warning_function(|_, _| {});
         let mut context = SQLContext::new();
         let words: Vec<&str> = sql.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
         let mut unwritten = Vec::new();
@@ -39,15 +41,12 @@ impl Store {
     /// column that is newer than some dates is null in those.
     fn scan(&self, table: &str) -> Result<Option<LazyFrame>> {
         let entry = dictionary::entry(table)?;
-        let dates = if entry.daily { self.dates(table)?.into_iter().map(Some).collect() } else { vec![None] };
-        let files: Vec<_> =
-            dates.into_iter().map(|date| self.file(table, date)).filter(|file| file.is_file()).collect();
-        if files.is_empty() {
+        let is_written = if entry.daily { !self.dates(table)?.is_empty() } else { self.file(table, None).is_file() };
+        if !is_written {
             return Ok(None);
         }
         let failed = |cause: PolarsError| Error::in_file(self.root(), format!("`{table}` cannot be opened: {cause}"));
-        let paths =
-            files.into_iter().map(PlRefPath::try_from_pathbuf).collect::<PolarsResult<Vec<_>>>().map_err(failed)?;
+        let folder = PlRefPath::try_from_pathbuf(self.folder(table)).map_err(failed)?;
         let columns =
             entry.columns.iter().map(|column| Field::new(column.name.as_str().into(), self.data_type(column.kind)));
         let partition = Schema::from_iter([Field::new("service_date".into(), DataType::Date)]);
@@ -58,7 +57,7 @@ impl Store {
         let schema = Some(Arc::new(Schema::from_iter(columns)));
         let arguments =
             ScanArgsParquet { schema, hive_options, glob: false, allow_missing_columns: true, ..Default::default() };
-        LazyFrame::scan_parquet_files(paths.into_iter().collect(), arguments).map(Some).map_err(failed)
+        LazyFrame::scan_parquet(folder, arguments).map(Some).map_err(failed)
     }
 
     fn data_type(&self, kind: ColumnKind) -> DataType {
