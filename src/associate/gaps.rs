@@ -2,42 +2,42 @@
 
 use std::collections::BTreeMap;
 
-use super::run::{Basis, Run};
+use super::run::{Basis, Passage, Run};
 use crate::ingest::Ingested;
 use crate::line::{CircuitId, Line, PieceId};
 use crate::tables::{Anomaly, AnomalyKind};
 use crate::time::{Span, Time};
 
+const LEAST_TRAINS_AT_AN_EDGE: usize = 3;
+
 /// One anomaly for each spell in which a circuit missed trains. For a single train, both of its lines were lost.
 pub fn dead_circuits(runs: &[Run], ingested: &Ingested, line: &Line, day: Span) -> Vec<Anomaly> {
     let mut missed: BTreeMap<(CircuitId, Span), Vec<Time>> = BTreeMap::new();
-    let mut miss = |piece: PieceId, at: Time, only_if_never_changes: bool| {
+    let mut at_edges = missed.clone();
+    let key = |piece: PieceId, at: Time| {
         let circuit = line.pieces[piece].circuit;
-        let unchanged = ingested.occupations.unchanged_around(circuit, at);
-        if !only_if_never_changes || unchanged == Span::ALWAYS {
-            missed.entry((circuit, unchanged)).or_default().push(at);
-        }
+        (circuit, ingested.occupations.unchanged_around(circuit, at))
     };
     for run in runs {
-        for passage in run.passages[run.shared_at_start..]
-            .iter()
-            .filter(|one| one.drop_basis != Basis::Logged && one.pickup_basis != Basis::Logged)
+        let unlogged =
+            |passage: &&Passage| passage.drop_basis != Basis::Logged && passage.pickup_basis != Basis::Logged;
+        let skipped = run.passages[run.shared_at_start..].iter().filter(unlogged).map(|one| (one.piece(), one.drop));
+        let gaps = run.gaps.iter().filter(|gap| !ingested.outages.iter().any(|outage| outage.overlaps(gap.during)));
+        for (piece, at) in skipped.chain(gaps.flat_map(|gap| gap.pieces.iter().map(|&piece| (piece, gap.during.from))))
         {
-            miss(passage.piece(), passage.drop, false);
+            missed.entry(key(piece, at)).or_default().push(at);
         }
-        for gap in run.gaps.iter().filter(|gap| !ingested.outages.iter().any(|outage| outage.overlaps(gap.during))) {
-            gap.pieces.iter().for_each(|&piece| miss(piece, gap.during.from, false));
-        }
-        // At the edge of the line nothing lies beyond a dead circuit, but a train that is moving has to come from somewhere.
-        if let (&[only], 0) = (&line.pieces[run.first().piece()].previous[..], run.shared_at_start) {
-            miss(only, run.first().drop, true);
-        }
-        if let (&[only], 0, Basis::Logged) =
-            (&line.pieces[run.last().piece()].next[..], run.shared_at_end, run.last().pickup_basis)
-        {
-            miss(only, run.last().pickup, true);
+        // At the edge of the line nothing lies beyond a dead circuit, but moving trains come from somewhere.
+        let (first, last) = (run.first(), run.last());
+        let before = (&line.pieces[first.piece()].previous, first.drop, run.shared_at_start);
+        for (beyond, at, shared) in [before, (&line.pieces[last.piece()].next, last.pickup, run.shared_at_end)] {
+            if let (&[only], 0) = (&beyond[..], shared) {
+                at_edges.entry(key(only, at)).or_default().push(at);
+            }
         }
     }
+    at_edges.retain(|&(_, unchanged), times| unchanged == Span::ALWAYS && times.len() >= LEAST_TRAINS_AT_AN_EDGE);
+    at_edges.into_iter().for_each(|(key, times)| missed.entry(key).or_default().extend(times));
     let anomaly = |((circuit, unchanged), times): ((CircuitId, Span), Vec<Time>)| {
         let (first, last) = (*times.iter().min()?, *times.iter().max()?);
         let (kind, detail) = match times.len() {

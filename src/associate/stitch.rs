@@ -11,8 +11,11 @@ use crate::time::{Span, Time};
 const MOST_SKIPPED: usize = 4;
 /// How long a train may be out of sight on circuits that miss other trains too.
 const LONGEST_HIDDEN_S: f64 = 1200.0;
+/// A circuit that shows clear for longer than this was clear.
+const LONGEST_LOST_SHUNT_S: f64 = 60.0;
 /// On circuits that work, it must come out as if it had kept moving at least this fast.
 const SLOWEST_M_PER_S: f64 = 4.0;
+const LONGEST_DWELL_S: f64 = 300.0;
 /// What a link costs beyond its seconds of disagreement, for each reason to doubt it.
 const DOUBT_S: f64 = 30.0;
 
@@ -157,7 +160,7 @@ impl Stitcher<'_> {
     fn candidate(&self, from: usize, way: &Way, round: Round) -> Option<Candidate> {
         let behind = &self.occupations[from];
         let circuit = self.line.pieces[way.onto].circuit;
-        let hidden_s = self.longest_hidden_s(behind, &way.skipped);
+        let hidden_s = self.longest_hidden_s(behind, way)?;
         let near = self
             .occupations
             .from(circuit, behind.drop)
@@ -165,8 +168,7 @@ impl Stitcher<'_> {
         for (to, ahead) in near.filter(|&(to, _)| self.links.entered(to).is_none() && to != from) {
             let early_s = behind.drop.since(ahead.latest_drop());
             let late_s = behind.earliest_pickup().since(ahead.pickup);
-            let goes_on =
-                self.links.next(to).is_some() || ahead.is_whole() && self.line.pieces[way.onto].next.is_empty();
+            let goes_on = self.goes_on(to, way.onto);
             let (early_drop, late_pickup) = (early_s > SLACK_S, late_s > SLACK_S);
             let fits = match round {
                 Round::Skip(0) => !early_drop && !late_pickup,
@@ -198,12 +200,22 @@ impl Stitcher<'_> {
         None
     }
 
+    /// Whether the occupation is a real train's, and one that can have come by `onto`.
+    fn goes_on(&self, index: usize, onto: PieceId) -> bool {
+        let piece = &self.line.pieces[onto];
+        let may_turn = piece.next.is_empty() || !self.line.circuits[piece.circuit].stops.is_empty();
+        match self.links.next(index).and_then(|next| self.links.entered(next)) {
+            Some(next) => may_turn || self.line.pieces[next].direction == piece.direction,
+            None => piece.next.is_empty() && self.occupations[index].is_whole(),
+        }
+    }
+
     /// Two occupations of one circuit with one train on it throughout: a long loss of shunt, or a state logged twice.
     fn same_circuit(&self, from: usize) -> Option<Candidate> {
         let (behind, onto) = (&self.occupations[from], self.links.entered(from)?);
         let (to, ahead) = self.occupations.from(behind.circuit(), behind.pickup).find(|&(index, _)| index > from)?;
         let hidden_s = ahead.drop.since(behind.pickup);
-        let fits = self.links.entered(to).is_none() && hidden_s <= LONGEST_HIDDEN_S && self.may_span(behind, ahead);
+        let fits = self.links.entered(to).is_none() && hidden_s <= LONGEST_LOST_SHUNT_S && self.may_span(behind, ahead);
         let is_edge = self.line.pieces[onto].next.is_empty() && self.line.circuits[behind.circuit()].stops.is_empty();
         // Any link to another circuit is likelier.
         let cost_s = 10.0 * DOUBT_S + hidden_s;
@@ -224,13 +236,23 @@ impl Stitcher<'_> {
         !unbounded && !self.outages.iter().any(|outage| outage.overlaps(whole))
     }
 
-    fn longest_hidden_s(&self, behind: &Occupation, skipped: &[PieceId]) -> f64 {
-        let pieces = || skipped.iter().map(|&piece| &self.line.pieces[piece]);
-        if pieces().any(|piece| self.misses_trains(piece.circuit, behind)) {
-            return LONGEST_HIDDEN_S;
+    /// Nothing if the way is too much to suppose: a turn-back by a train that was seen to leave the line, or one that
+    /// is hidden by several circuits which work for other trains.
+    fn longest_hidden_s(&self, behind: &Occupation, way: &Way) -> Option<f64> {
+        let pieces = || way.skipped.iter().map(|&piece| &self.line.pieces[piece]);
+        let is_platform = |circuit: CircuitId| !self.line.circuits[circuit].stops.is_empty();
+        let leaves_the_line =
+            |piece: &PieceId| self.line.pieces[*piece].next.is_empty() && !is_platform(behind.circuit());
+        let own = &self.line.circuits[behind.circuit()].pieces;
+        if way.turns && !way.skipped.is_empty() && !behind.pickup_lost && own.iter().any(leaves_the_line) {
+            return None;
         }
-        let dwells = pieces().filter(|piece| !self.line.circuits[piece.circuit].stops.is_empty()).count();
-        3.0 * SLACK_S + pieces().map(|piece| piece.length_m() / SLOWEST_M_PER_S).sum::<f64>() + dwells as f64 * 300.0
+        if pieces().any(|piece| self.misses_trains(piece.circuit, behind)) {
+            return Some(LONGEST_HIDDEN_S);
+        }
+        let dwells_s = LONGEST_DWELL_S * pieces().filter(|piece| is_platform(piece.circuit)).count() as f64;
+        let running_s = pieces().map(|piece| piece.length_m() / SLOWEST_M_PER_S).sum::<f64>();
+        (!way.turns || way.skipped.len() <= 1).then_some(3.0 * SLACK_S + running_s + dwells_s)
     }
 
     /// Whether another train vanished from `behind`'s circuit while this one did not change.

@@ -118,7 +118,7 @@ impl Log {
             lamps: self.lamps.clone(),
             changes: self.changes_in(span).to_vec(),
             windows: self.windows.clone(),
-            window_lines: within(&self.window_lines, span, |line| line.at).to_vec(),
+            window_lines: self.window_lines_in(span).to_vec(),
             numbered: within(&self.numbered, span, |(change, _)| change.at).to_vec(),
             other_states: within(&self.other_states, span, |(change, _)| change.at).to_vec(),
             anomalies: within(&self.anomalies, span, |anomaly| anomaly.from_at.unwrap_or(Span::ALWAYS.from)).to_vec(),
@@ -131,11 +131,15 @@ impl Log {
         within(&self.changes, span, |change| change.at)
     }
 
+    pub(super) fn window_lines_in(&self, span: Span) -> &[WindowLine] {
+        within(&self.window_lines, span, |line| line.at)
+    }
+
     /// How many lines fall in `span`, good and bad.
     pub fn lines_in(&self, span: Span) -> usize {
         let malformed = self.anomalies.iter().filter(|anomaly| anomaly.kind == AnomalyKind::MalformedLine);
         self.changes_in(span).len()
-            + within(&self.window_lines, span, |line| line.at).len()
+            + self.window_lines_in(span).len()
             + within(&self.other_states, span, |(change, _)| change.at).len()
             + malformed.filter(|anomaly| anomaly.from_at.is_some_and(|at| span.contains(at))).count()
     }

@@ -1,6 +1,8 @@
 //! Tells a logger that fell silent from a line that was quiet: only the first loses trains, or finds them mid-way.
 
-use super::log::Log;
+use std::collections::BTreeSet;
+
+use super::log::{Log, WindowLine};
 use super::occupations::{Occupation, Occupations};
 use crate::line::{Line, PieceId};
 use crate::tables::{Anomaly, AnomalyKind};
@@ -10,21 +12,59 @@ use crate::time::{MICROS_PER_S, Span, Time};
 const SHORTEST_MICROS: i64 = 20 * MICROS_PER_S;
 /// In a silence this long, one train that vanishes or appears is proof enough.
 const LONG_S: f64 = 300.0;
+/// A describer steps within this time of the track circuits.
+const LAG_S: f64 = 20.0;
 
 pub fn find(log: &Log, occupations: &Occupations, line: &Line) -> Vec<Span> {
     let silences = log.changes.windows(2).filter(|pair| pair[1].at.0 - pair[0].at.0 >= SHORTEST_MICROS);
     let broken: Vec<&Occupation> = occupations.all.iter().filter(|occupation| !occupation.is_whole()).collect();
+    let swaps = std::cell::LazyCell::new(|| swapped_numbers(log));
     let is_outage = |&silence: &Span| {
+        let is_across = |swap: &Span| swap.from <= silence.from.plus_s(LAG_S) && silence.to.plus_s(-LAG_S) <= swap.to;
+        let is_near = |swap: &Span| silence.from.since(swap.from) <= LONG_S && swap.to.since(silence.to) <= LONG_S;
+        let windows_tell =
+            || swaps.iter().any(|swap| is_across(swap) && is_near(swap)) || windows_go_on(silence, log, line);
+        if silence.seconds() > 3.0 * LAG_S && windows_tell() {
+            return true;
+        }
         let spans = |occupation: &Occupation| occupation.drop <= silence.from && silence.to <= occupation.pickup;
         let lost = broken.iter().filter(|one| spans(one) && was_lost_in(silence, one, occupations, line)).count();
         let unbroken = || {
             let firsts = (0..line.circuits.len()).filter_map(|circuit| occupations.from(circuit, silence.to).next());
-            firsts.filter(|(_, occupation)| occupation.is_whole() && spans(occupation)).count()
+            let was_moving = |occupation: &Occupation| silence.from.since(occupation.drop) <= LONG_S;
+            firsts.filter(|(_, one)| one.is_whole() && spans(one) && was_moving(one)).count()
         };
         // The few that span it unbroken may be standing trains, or one train's drop with another's pickup.
         lost >= if silence.seconds() >= LONG_S { 1 } else { 2 } && 2 * lost >= unbroken()
     };
     silences.map(|pair| Span { from: pair[0].at, to: pair[1].at }).filter(is_outage).collect()
+}
+
+/// The spans in which a window's number changed with no line for either train. Under an even service the circuits may
+/// look the same after an outage as before it, and only this shows that the trains are others.
+fn swapped_numbers(log: &Log) -> Vec<Span> {
+    let mut shown: Vec<Option<&WindowLine>> = vec![None; log.windows.len()];
+    let mut swaps = Vec::new();
+    for line in &log.window_lines {
+        let before = std::mem::replace(&mut shown[usize::from(line.window)], line.lit.then_some(line));
+        let is_swap = |before: &&WindowLine| !line.lit && before.train != line.train && !line.train.is_empty();
+        swaps.extend(before.filter(is_swap).map(|before| Span { from: before.at, to: line.at }));
+    }
+    swaps
+}
+
+/// Whether the window log shows a train stepping along the line while the track log shows nothing.
+fn windows_go_on(silence: Span, log: &Log, line: &Line) -> bool {
+    const LEAST_STEPS: usize = 3;
+    let inside = log.window_lines_in(Span { from: silence.from.plus_s(LAG_S), to: silence.to.plus_s(-LAG_S) });
+    let lit = || inside.iter().filter(|seen| seen.lit);
+    if lit().count() < LEAST_STEPS {
+        return false;
+    }
+    let windows = line.windows_of(lit().map(|seen| log.windows[usize::from(seen.window)].0));
+    let steps: BTreeSet<_> =
+        lit().zip(windows).filter_map(|(seen, window)| Some((seen.train, &window?.circuits))).collect();
+    steps.iter().zip(steps.iter().skip(LEAST_STEPS - 1)).any(|(first, last)| first.0 == last.0)
 }
 
 /// Whether the missing line must have fallen in the silence: no neighbour shows the train there at another time.
