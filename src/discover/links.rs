@@ -93,8 +93,7 @@ impl Links {
         for (pair, share) in lamps.map_init(Counter::default, into).flatten().collect::<Vec<_>>() {
             *shares.entry(pair).or_default() += share;
         }
-        let pairs: Vec<_> =
-            shares.into_iter().filter(|(_, share)| *share >= LEAST_SHARE).map(|(pair, _)| pair).collect();
+        let pairs = contenders(&shares, record.lamps.len());
         pairs.into_par_iter().filter_map(|lamps| self.candidate(record, lamps, [&leaving, &entering])).collect()
     }
 
@@ -159,6 +158,17 @@ impl Links {
     fn has_detour(&self, from: LampId, to: LampId) -> bool {
         self.after(from).any(|between| self.between.contains_key(&(between, to)))
     }
+}
+
+/// On a long line with a regular timetable, most pairs that pass are chance. Those that are far behind the best of both
+/// their lamps would lose anyway, and one that is real shows again in what is left over.
+fn contenders(shares: &BTreeMap<[LampId; 2], f64>, lamps: usize) -> Vec<[LampId; 2]> {
+    let mut best = vec![0.0f64; lamps];
+    for (pair, share) in shares {
+        pair.iter().for_each(|&lamp| best[lamp] = best[lamp].max(share.min(1.0)));
+    }
+    let contends = |([a, b], share): &(&[LampId; 2], &f64)| **share >= LEAST_SHARE.max(best[*a].min(best[*b]) - 0.15);
+    shares.iter().filter(contends).map(|(pair, _)| *pair).collect()
 }
 
 /// A likelihood-ratio test against the rate with the record shifted, which allows for the number of lamps tried.
