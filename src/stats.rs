@@ -1,7 +1,7 @@
 //! The summaries and the random numbers that every study shares.
 
 pub mod discovery;
-pub mod student;
+pub mod tails;
 
 use rand::SeedableRng;
 

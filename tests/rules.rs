@@ -87,6 +87,10 @@ fn delays_that_share_only_the_weather_make_no_rules() {
             folder.table("delay_rules").iter().filter(|rule| rule["lift"].as_f64() > Some(1.3)).count();
         assert!(plainly_linked > 300, "{plainly_linked}");
         assert!(significant(&folder).len() <= 3, "{:?}", significant(&folder));
+        // Delay does start at the first station, where each train is taken to have been on time until then.
+        let origins = folder.table("delay_origins");
+        let recurring = origins.iter().filter(|origin| origin["recurring"] == true && origin["station"] != "S0");
+        assert!(origins.len() > 250 && recurring.count() <= 3);
     }
 }
 
@@ -100,7 +104,8 @@ fn a_train_that_overstays_is_the_first_origin_with_circuits_or_without() {
         let origins = folder.table("delay_origins");
         let first = &origins[0];
         assert!(first["train"] == "105" && first["station"] == "S1" && first["onset"] == "dwell", "{first}");
-        assert!(first["days"] == 12 && first["knock_on_s"].as_f64() > first["own_s"].as_f64(), "{first}");
+        assert!(first["days"] == 12 && first["recurring"] == true, "{first}");
+        assert!(first["knock_on_s"].as_f64() > first["own_s"].as_f64(), "{first}");
         assert!(!origins.iter().any(|origin| origin["train"] == "106" && origin["station"] == "S1"));
         let history: Vec<_> = folder.table("delay_origin_days").into_iter().filter(|day| day["rank"] == 1).collect();
         let caused_s = |day: &Value| day["own_s"].as_f64().unwrap() + day["knock_on_s"].as_f64().unwrap();

@@ -111,15 +111,16 @@ pub fn run(Command::Compare(arguments): Command, progress: &Progress) -> Result<
 }
 
 fn table(rows: &[Comparison]) -> String {
+    let signed = |value: f64| format!("{:+.1}", (value * 10.0).round() / 10.0 + 0.0);
     let cells = |row: &Comparison| {
-        let interval = row.low.zip(row.high).map(|(low, high)| format!("{low:+.1} to {high:+.1}"));
+        let interval = row.low.zip(row.high).map(|(low, high)| format!("{} to {}", signed(low), signed(high)));
         vec![
             row.direction.to_string(),
             row.to_station.map_or_else(|| row.station.to_string(), |to| format!("{} > {to}", row.station)),
             row.metric.to_string(),
             format!("{:.1}", row.before),
             format!("{:.1}", row.after),
-            format!("{:+.1}", row.change),
+            signed(row.change),
             interval.unwrap_or_default(),
             // Left blank, so that the rows that did change stand out.
             if row.verdict == Verdict::NoChange { String::new() } else { row.verdict.to_string() },

@@ -5,7 +5,7 @@ use rand::Rng;
 use super::Periods;
 use super::summary::{DaySummary, Place, Quantity, Sums};
 use super::tables::Metric;
-use crate::stats::student::{reach_95, two_sided_p};
+use crate::stats::tails::{reach_95, two_sided_p};
 use crate::stats::{mean, seeded};
 use crate::text_enum::TextEnum;
 use crate::timetable::DayKind;

@@ -9,7 +9,7 @@ use super::survey::{Crossing, Section, rounded};
 use super::tables::{DriverSpread, SectionCircuit};
 use super::{Roster, Settings};
 use crate::name::Name;
-use crate::stats::student::reach_95;
+use crate::stats::tails::reach_95;
 
 /// A driver's mean over fewer runs than this says nothing.
 const FEWEST_RUNS_OF_A_DRIVER: usize = 5;

@@ -7,12 +7,11 @@ use super::history::{EventId, History};
 use super::tables::{Onset, Origin, OriginDay};
 use super::tracing::Started;
 use crate::language::Phrase;
+use crate::stats::discovery::q_values;
+use crate::stats::tails::binomial_p;
 use crate::text_enum::TextEnum;
 use crate::time::clock_text;
 use crate::timetable::DayKind;
-
-/// An origin that recurs does so on this share of its days at least: over a long period, any train has some mishaps.
-const LEAST_RECURRING_SHARE: f64 = 0.1;
 
 pub struct Source<'a> {
     pub row: Origin,
@@ -30,25 +29,35 @@ pub fn rank<'a>(histories: &'a [History], settings: &Settings) -> Vec<Source<'a>
         for (event, day, start) in &history.started {
             by_event.entry(*event).or_default().insert(*day, start);
         }
+        let first = sources.len();
         sources.extend(by_event.into_iter().map(|(event, started)| Source {
-            row: origin(history, event, &started, all_days, settings),
+            row: origin(history, event, &started, all_days),
             history,
             event,
             started,
         }));
+        mark_recurring(&mut sources[first..], history, settings);
     }
     sources.sort_by(|a, b| b.row.delay_caused_s.total_cmp(&a.row.delay_caused_s));
     sources.iter_mut().zip(1..).for_each(|(source, rank)| source.row.rank = rank);
     sources
 }
 
-fn origin(
-    history: &History,
-    event: EventId,
-    started: &BTreeMap<usize, &Started>,
-    all_days: usize,
-    settings: &Settings,
-) -> Origin {
+/// Over a long period every train has some mishaps. A pattern has more of them than the line's rate explains.
+fn mark_recurring(sources: &mut [Source], history: &History, settings: &Settings) {
+    let observed: usize = history.events.iter().map(|event| event.observed_days).sum();
+    let usual_share = (history.started.len() as f64 / observed as f64).min(1.0);
+    let mut p_values = vec![1.0; history.events.len()];
+    for Source { row, event, .. } in sources.iter() {
+        p_values[*event] = binomial_p(row.days as usize, row.observed_days as usize, usual_share);
+    }
+    let q_values = q_values(&p_values);
+    for Source { row, event, .. } in sources {
+        row.recurring = row.days as usize >= settings.min_days && q_values[*event] <= settings.max_q;
+    }
+}
+
+fn origin(history: &History, event: EventId, started: &BTreeMap<usize, &Started>, all_days: usize) -> Origin {
     let (event, days) = (&history.events[event], started.len());
     let by_onset = |onset: &Onset| started.values().map(|start| f64::from(start.own_s[onset.index()])).sum::<f64>();
     let own_s: f64 = started.values().map(|start| whole_own_s(start)).sum();
@@ -65,7 +74,7 @@ fn origin(
         knock_on_s,
         observed_days: observed_days as i32,
         caused_s_per_day: (own_s + knock_on_s) / all_days as f64,
-        recurring: days >= settings.min_days && days as f64 >= LEAST_RECURRING_SHARE * observed_days as f64,
+        recurring: false,
         onset: Onset::ALL.iter().copied().max_by(|a, b| by_onset(a).total_cmp(&by_onset(b))).unwrap_or(Onset::Dwell),
         direction: event.direction,
         planned_s: event.planned_s,

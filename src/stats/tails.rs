@@ -1,6 +1,11 @@
-//! Student's t distribution, for intervals from few days.
+//! The tails of the binomial and of Student's t.
 
-/// The chance of a value further from zero than `t`, on either side. `freedom` need not be whole.
+/// The chance of at least `successes` in `tries`.
+pub fn binomial_p(successes: usize, tries: usize, share: f64) -> f64 {
+    if successes == 0 { 1.0 } else { incomplete_beta(share, successes as f64, (tries + 1 - successes) as f64) }
+}
+
+/// The chance of a Student's t further from zero than `t`, on either side. `freedom` need not be whole.
 pub fn two_sided_p(t: f64, freedom: f64) -> f64 {
     incomplete_beta(freedom / (freedom + t * t), freedom / 2.0, 0.5)
 }
@@ -43,6 +48,7 @@ mod tests {
             assert!((reach_95(freedom) - reach).abs() < 1e-4, "{freedom}");
         }
         assert!((two_sided_p(4.587, 10.0) - 0.001).abs() < 1e-6);
+        assert!((binomial_p(8, 10, 0.5) - 56.0 / 1024.0).abs() < 1e-12);
         assert_eq!([0.0, f64::INFINITY].map(|t| two_sided_p(t, 5.0)), [1.0, 0.0]);
     }
 }
