@@ -38,7 +38,7 @@ fn waits_are_put_down_to_the_train_ahead_and_crawling_is_not() {
         let between_stations = trip.waits_s.iter().enumerate().filter(|(j, _)| j % synthetic::PER_SECTION != 1);
         for (row, wait_s) in between_stations.filter(|(_, wait_s)| **wait_s >= 3.0).map(|(j, wait_s)| (row(j), wait_s))
         {
-            assert!(row["hindered"] == true && row["by_train"] == (trip.train - 1).to_string(), "{row}");
+            assert!(row["hindered"] == true && row["by_train"] == format!("{}", trip.train - 1).as_str(), "{row}");
             assert!((number(row, "held_s") - wait_s).abs() <= 1.5, "{wait_s}: {row}");
             waits += 1;
         }

@@ -1,8 +1,9 @@
 //! Decides whether a section's losses are worth an engineer's time, and whose they are.
 
 use super::cart::{Counts, Cut, Sample};
+use super::crossing::{NOTICEABLE_LOSS_S, Section};
 use super::section::Grove;
-use super::survey::{NOTICEABLE_LOSS_S, Sampled, Section, rounded};
+use super::survey::{Sampled, rounded};
 use super::tables::{Case, Cause, Feature, Finding, SectionCircuit};
 use super::totals::Totals;
 use super::{FEWEST_DAYS, Settings, sentence};

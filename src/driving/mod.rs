@@ -3,6 +3,7 @@
 //! Each day is reduced to a [`Survey`] as it is read. The surveys are joined, and then studied.
 
 mod cart;
+mod crossing;
 mod findings;
 mod roster;
 mod section;
@@ -14,9 +15,10 @@ mod totals;
 
 use rayon::prelude::*;
 
+pub use crossing::DayRecords;
 pub use roster::Roster;
 pub use settings::{Features, Settings};
-pub use survey::{DayRecords, Survey};
+pub use survey::Survey;
 
 use section::SectionStudy;
 use tables::{Case, CaseFeature, DriverSpread, Finding, Node, SectionCircuit, Tree};

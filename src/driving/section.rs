@@ -2,7 +2,8 @@
 
 use super::cart::{self, Limits, Sample};
 
-use super::survey::{Sampled, Section, Seen, rounded};
+use super::crossing::Section;
+use super::survey::{Sampled, Seen, rounded};
 use super::tables::{CaseFeature, DriverSpread, Feature, Finding, Node, SectionCircuit, Tree};
 use super::{FEWEST_DAYS, Features, Settings, findings};
 use crate::name::Name;

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use chrono::NaiveDate;
 use rustc_hash::FxHashMap;
 
-use super::survey::{Crossing, Section, rounded};
+use super::crossing::{Crossing, Section};
+use super::survey::rounded;
 use super::tables::{DriverSpread, SectionCircuit};
 use super::{Roster, Settings};
 use crate::name::Name;

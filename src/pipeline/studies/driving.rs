@@ -79,10 +79,12 @@ fn outcome(results: &Results, days: usize, settings: &Settings) -> Outcome {
     let held = results.findings.len() - drivers;
     Outcome::Done(Phrase::new(
         format!(
-            "{cases} cases over {days} days; sections: {sections}, of which {drivers} lose time to drivers and {held} to the train ahead"
+            "{cases} cases over {days} days; sections: {sections}, of which {drivers} lose time to drivers and \
+             {held} to the train ahead"
         ),
         format!(
-            "{sections}区間、{days}日分、{cases}事例を分析しました。運転操作による損失は{drivers}区間、先行列車による損失は{held}区間です"
+            "{sections}区間、{days}日分、{cases}事例を分析しました。\
+             運転操作による損失は{drivers}区間、先行列車による損失は{held}区間です"
         ),
     ))
 }

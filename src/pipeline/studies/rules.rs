@@ -43,7 +43,7 @@ fn outcome(results: &Results) -> Outcome {
             "no delay is known: that needs train numbers and planned times",
             "遅延が分かりません（列車番号と計画時刻が必要です）",
         )),
-        ..FEWEST_DAYS => Outcome::Skipped(Phrase::new(
+        1..FEWEST_DAYS => Outcome::Skipped(Phrase::new(
             format!("rules need {FEWEST_DAYS} days of one calendar and have {days}; origins are ranked all the same"),
             format!(
                 "ルールには同じ曜日区分で{FEWEST_DAYS}日分が必要ですが、{days}日分しかありません（発生源の順位は求めました）"
