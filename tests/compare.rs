@@ -48,6 +48,13 @@ fn a_mended_slow_spot_shows_in_its_section() {
 }
 
 #[test]
+fn the_rows_are_printed_even_if_they_cannot_be_kept() {
+    let folder = stored(&Line { days: 11, trains: 6, ..Line::default() });
+    folder.write("out/tables/comparisons", "a file in the way");
+    assert!(compare(&folder, [0, 3, 7, 10], &[]).ends(0, &["were not kept"]).stdout.contains("running_s"));
+}
+
+#[test]
 fn two_halves_of_one_period_show_no_change() {
     for seed in 1..=4 {
         let folder =

@@ -11,7 +11,7 @@ use crate::compare::Scope;
 use crate::compare::tables::{Comparison, Verdict};
 use crate::error::{Error, Result};
 use crate::input::value;
-use crate::pipeline::studies::compare::{self, Request};
+use crate::pipeline::studies::compare::{self, Compared, Request};
 use crate::pipeline::{Pipeline, Railway};
 use crate::progress::Progress;
 use crate::store::sheet::excel_csv;
@@ -91,10 +91,11 @@ pub fn run(Command::Compare(arguments): Command, progress: &Progress) -> Result<
     let hours_s = arguments.hours.map(|hours| placed(hours, &pipeline.clock));
     let scope = Scope { hours_s, late_s: pipeline.rules.late_s };
     let request = Request { periods: [before, after], calendar, scope };
-    let (periods, rows) = compare::run(&request, &pipeline, &railway, &store, progress)?;
+    let compared = compare::run(&request, &pipeline, &railway, &store, progress)?;
+    let Compared { periods, rows, .. } = &compared;
     match arguments.format {
-        Format::Table => print(table(&rows)),
-        Format::Csv => print(csv(&rows)),
+        Format::Table => print(table(rows)),
+        Format::Csv => print(csv(rows)),
         Format::Json => print_json(&json!({ "before": periods[0], "after": periods[1], "rows": rows })),
     }?;
     let count = |verdicts: &[Verdict]| rows.iter().filter(|row| verdicts.contains(&row.verdict)).count();
@@ -105,8 +106,11 @@ pub fn run(Command::Compare(arguments): Command, progress: &Progress) -> Result<
         let changes = count(&[Verdict::Higher, Verdict::Lower]);
         format!("days before: {before_days}, after: {after_days}. Clear changes: {changes} of {} rows.", rows.len())
     });
-    let page = crate::report::write_comparison(&pipeline.name, pipeline.language, &store)?;
-    progress.say(format_args!("The charts are in {}", page.display()));
+    // The answer is given, even to someone who may only read the folder or who asks during the night's run.
+    match compare::keep(&compared, &pipeline, &store) {
+        Ok(page) => progress.say(format_args!("The charts are in {}", page.display())),
+        Err(cause) => progress.warn(format_args!("the comparison's tables and charts were not kept. {cause}")),
+    }
     Ok(())
 }
 

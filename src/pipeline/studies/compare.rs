@@ -1,15 +1,17 @@
 //! Loads two periods for `compare`, and stores what it finds. It is run by hand, and is no stage of the night.
 
 use std::ops::RangeInclusive;
+use std::path::PathBuf;
 
 use chrono::NaiveDate;
 use rayon::prelude::*;
 
-use crate::compare::tables::{ComparedPeriod, Comparison};
+use crate::compare::tables::{ComparedPeriod, Comparison, RunningTimeBin};
 use crate::compare::{self, DaySummary, Scope};
 use crate::error::{Error, Result};
 use crate::pipeline::{Pipeline, Railway};
 use crate::progress::Progress;
+use crate::report;
 use crate::store::Store;
 use crate::store::row::Row;
 use crate::tables::StationEvent;
@@ -22,13 +24,19 @@ pub struct Request {
     pub scope: Scope,
 }
 
+pub struct Compared {
+    pub periods: [ComparedPeriod; 2],
+    pub rows: Vec<Comparison>,
+    running_times: Vec<RunningTimeBin>,
+}
+
 pub fn run(
     request: &Request,
     pipeline: &Pipeline,
     railway: &Railway,
     store: &Store,
     progress: &Progress,
-) -> Result<([ComparedPeriod; 2], Vec<Comparison>)> {
+) -> Result<Compared> {
     let stored = store.dates(StationEvent::TABLE)?;
     let load = |after: bool| {
         let range = &request.periods[usize::from(after)];
@@ -55,11 +63,18 @@ pub fn run(
              with holidays. Lengthen them.",
         ));
     }
+    Ok(Compared { periods: [before, after], rows, running_times: compare::running_times([&before_days, &after_days]) })
+}
+
+/// Stores the tables and draws their page.
+pub fn keep(compared: &Compared, pipeline: &Pipeline, store: &Store) -> Result<PathBuf> {
+    let _lock = store.lock()?;
     let mut batch = store.batch();
-    batch.add_study([before, after])?;
-    batch.add_study(rows.iter().copied())?;
-    batch.add_study(compare::running_times([&before_days, &after_days]))?;
-    batch.commit().map(|_| ([before, after], rows))
+    batch.add_study(compared.periods)?;
+    batch.add_study(compared.rows.iter().copied())?;
+    batch.add_study(compared.running_times.iter().copied())?;
+    batch.commit()?;
+    report::write_comparison(&pipeline.name, pipeline.language, store)
 }
 
 fn period(request: &Request, after: bool, dates: &[NaiveDate]) -> Option<ComparedPeriod> {
