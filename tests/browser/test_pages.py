@@ -156,7 +156,7 @@ def test_a_train_is_found_by_its_number_and_tells_its_delay_on_hover(diagram):
     )
     page.mouse.move(x, y)
     expect(page.get_by_role("tooltip")).to_have_text(
-        re.compile(rf"^{train}\s.*Actual .* → .*Delay \(s\): -?\d+$", re.S)
+        re.compile(rf"^{train}\s.*Actual .* → .*Delay \(s\): -?\d+$", re.DOTALL)
     )
 
     diagram.get_by_role("searchbox").fill("no such number")

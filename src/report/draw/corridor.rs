@@ -1,5 +1,5 @@
 //! Lays a railway's stations down the side of a diagram. As on a printed train graph, each branch has a band of its
-//! own below the main line, and repeats its junction.
+//! own below the main line, and repeats its junction. A circle repeats its first station at the end.
 
 use rustc_hash::FxHashMap;
 
@@ -36,6 +36,11 @@ impl Corridor {
             main.sort_by(|a, b| km[a].total_cmp(&km[b]));
         }
         routes.iter().for_each(|route| repeat_junctions(&mut bands, route));
+        for band in bands.iter_mut() {
+            if routes.iter().any(|route| goes_round(band, route)) {
+                band.push(band[0]);
+            }
+        }
         let bands = positions(&bands, &km);
         let mut places = FxHashMap::<Name, Vec<_>>::default();
         for (band, stations) in bands.iter().enumerate() {
@@ -55,10 +60,12 @@ impl Corridor {
         self.places.get(&station).map(|places| places[0].1)
     }
 
-    /// The two ends of a move between stations, within one band if there is one that has both.
+    /// The two ends of a move between stations, the shortest way that one band offers.
     pub fn stretch(&self, from: Name, to: Name) -> Option<(f64, f64)> {
         let (starts, ends) = (self.places.get(&from)?, self.places.get(&to)?);
-        starts.iter().find_map(|start| ends.iter().find(|end| end.0 == start.0).map(|end| (start.1, end.1)))
+        let pairs =
+            starts.iter().flat_map(|start| ends.iter().filter(|end| end.0 == start.0).map(|end| (start.1, end.1)));
+        pairs.min_by(|a, b| (a.1 - a.0).abs().total_cmp(&(b.1 - b.0).abs()))
     }
 
     pub fn axis(&self, language: Language) -> Axis {
@@ -171,6 +178,16 @@ fn repeat_junctions(bands: &mut [Vec<Name>], route: &[Name]) {
     }
 }
 
+/// Whether a route runs off one end of a band and carries on from the other.
+fn goes_round(band: &[Name], route: &[Name]) -> bool {
+    let [first, inner @ .., last] = band else { return false };
+    let is_leap = |a: Name, b: Name| [a, b] == [*first, *last] || [b, a] == [*first, *last];
+    route.windows(3).any(|calls| {
+        is_leap(calls[0], calls[1]) && inner.contains(&calls[2])
+            || inner.contains(&calls[0]) && is_leap(calls[1], calls[2])
+    })
+}
+
 fn positions(bands: &[Vec<Name>], km: &FxHashMap<Name, f64>) -> Vec<Vec<(Name, f64)>> {
     let apart = |pair: &[Name]| Some((km.get(&pair[1])? - km.get(&pair[0])?).abs());
     let mut gaps: Vec<f64> = bands.iter().flat_map(|band| band.windows(2)).filter_map(apart).collect();
@@ -180,9 +197,10 @@ fn positions(bands: &[Vec<Name>], km: &FxHashMap<Name, f64>) -> Vec<Vec<(Name, f
     for (index, band) in bands.iter().enumerate() {
         let mut stations = vec![(band[0], at)];
         for pair in band.windows(2) {
-            // A branch may count its km from zero, which says nothing of how far it is from the junction.
+            // Km may start again from zero at a junction, and always do where a circle closes.
+            let closes = pair[1] == band[0];
             let joins = pair.iter().any(|&station| locate(bands, station).is_some_and(|place| place.0 != index));
-            at += apart(pair).filter(|&gap| gap > 0.0 && !(joins && gap > 3.0 * usual)).unwrap_or(usual);
+            at += apart(pair).filter(|&gap| gap > 0.0 && !closes && !(joins && gap > 3.0 * usual)).unwrap_or(usual);
             stations.push((pair[1], at));
         }
         placed.push(stations);
@@ -234,6 +252,31 @@ mod tests {
         assert_eq!(bands(&corridor), ["ABCD", "BXY"]);
         assert_eq!(corridor.stretch("B".into(), "X".into()), Some((24.0, 25.0)));
         assert_eq!(corridor.stations(), route("ABCDXY"));
+    }
+
+    #[test]
+    fn a_circle_is_cut_open_and_a_non_stop_train_is_no_circle() {
+        let circle = Corridor::new(&Line::default(), ["ABCDA", "ADCB"].map(route));
+        assert_eq!(bands(&circle), ["ABCDA"]);
+        assert_eq!(
+            [circle.stretch("D".into(), "A".into()), circle.stretch("B".into(), "A".into())],
+            [Some((3.0, 4.0)), Some((1.0, 0.0))]
+        );
+        assert_eq!(bands(&Corridor::new(&Line::default(), ["ABCD", "AD"].map(route))), ["ABCD"]);
+    }
+
+    #[test]
+    fn whatever_the_routes_every_step_of_them_can_be_drawn() {
+        use rand::Rng;
+        let mut rng = stats::seeded(1, 0);
+        for _ in 0..500 {
+            let mut letters = || (0..rng.gen_range(0..7)).map(|_| rng.gen_range('A'..='J')).collect::<String>();
+            let routes: Vec<Vec<Name>> = (0..4).map(|_| route(&letters())).collect();
+            let corridor = Corridor::new(&Line::default(), routes.clone());
+            for step in routes.iter().flat_map(|route| route.windows(2)) {
+                assert!(corridor.stretch(step[0], step[1]).is_some(), "{routes:?}");
+            }
+        }
     }
 
     #[test]

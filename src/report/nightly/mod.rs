@@ -52,8 +52,9 @@ fn write_pages(site: &Site, ledger: &mut Ledger) -> Result<Drawn> {
     let redrawn_days = ledger.refresh_days(site, &days)?;
     let driving = driving::Results::read(site)?;
     let delays = delays::Results::read(site)?;
-    ledger.refresh(site, "usual", &usual::inputs(site), || usual::write(site))?;
-    ledger.refresh(site, "stations", &stations::inputs(site), || stations::write(site))?;
+    let recent = summary::recent_dates(site, &days);
+    ledger.refresh(site, "usual", &usual::inputs(site, recent), || usual::write(site, recent))?;
+    ledger.refresh(site, "stations", &stations::inputs(site, recent), || stations::write(site, recent))?;
     ledger.refresh(site, "driving", &driving::inputs(site), || driving::write(site, &driving))?;
     ledger.refresh(site, "delays", &delays::inputs(site), || delays::write(site, &delays))?;
     punctuality::write(site, &days)?;

@@ -39,18 +39,17 @@ pub fn excuse<'a>(site: &Site, days: impl IntoIterator<Item = &'a Summary>) -> O
 /// A day in figures, each beside the median of the `usual` days. A sign marks one outside nine in ten of them.
 pub fn key_figures(site: &Site, day: &Summary, usual: &[&Summary]) -> Block {
     let language = site.language;
-    let figure =
-        |label: &str, of: fn(&Summary) -> Option<f64>, show: &dyn Fn(f64) -> String, if_higher: Option<Tone>| {
-            let value = of(day)?;
-            let mut others: Vec<f64> = usual.iter().filter_map(|day| of(day)).collect();
-            let figure = KeyFigure::new(label, show(value));
-            let Some(median) = stats::median(&mut others).map(show) else { return Some(figure) };
-            let (low, high) = (stats::quantile(&mut others, 0.05)?, stats::quantile(&mut others, 0.95)?);
-            let opposite = if_higher.map(|tone| if tone == Tone::Good { Tone::Bad } else { Tone::Good });
-            let tone = if value > high { if_higher } else { opposite.filter(|_| value < low) };
-            let tone = tone.filter(|_| others.len() >= LEAST_DAYS_TO_JUDGE && show(value) != median);
-            Some(figure.remark(say!(language, "usually {median}", "通常は{median}")).tone(tone))
-        };
+    let figure = |label: &str, of: fn(&Summary) -> Option<f64>, show: &dyn Fn(f64) -> String, if_higher: Tone| {
+        let value = of(day)?;
+        let mut others: Vec<f64> = usual.iter().filter_map(|day| of(day)).collect();
+        let figure = KeyFigure::new(label, show(value));
+        let Some(median) = stats::median(&mut others).map(show) else { return Some(figure) };
+        let (low, high) = (stats::quantile(&mut others, 0.05)?, stats::quantile(&mut others, 0.95)?);
+        let if_lower = if if_higher == Tone::Bad { Tone::Good } else { Tone::Bad };
+        let tone = if value > high { Some(if_higher) } else { (value < low).then_some(if_lower) };
+        let tone = tone.filter(|_| others.len() >= LEAST_DAYS_TO_JUDGE && show(value) != median);
+        Some(figure.remark(say!(language, "usually {median}", "通常は{median}")).tone(tone))
+    };
     let (duration, count) = (|seconds| wording::duration(language, seconds), |count| grouped(count, 0));
     let limit = duration(site.settings.on_time_s);
     let on_time = say!(language, "Arrivals under {limit} late", "定時率（遅延{limit}未満）");
@@ -63,15 +62,20 @@ pub fn key_figures(site: &Site, day: &Summary, usual: &[&Summary]) -> Block {
     });
     let is_untimed = day.delays.count == 0;
     let figures = [
-        figure(&on_time, |day| day.delays.on_time_share(), &|share| wording::percent(share, 1), Some(Tone::Good)),
-        figure(language.pick("Mean delay", "平均遅延"), |day| day.delays.mean_s(), &duration, Some(Tone::Bad)),
-        figure(language.pick("Worst delay", "最大遅延"), |day| day.delays.worst_s, &duration, Some(Tone::Bad)),
+        figure(&on_time, |day| day.delays.on_time_share(), &|share| wording::percent(share, 1), Tone::Good),
+        figure(language.pick("Mean delay", "平均遅延"), |day| day.delays.mean_s(), &duration, Tone::Bad),
+        figure(language.pick("Worst delay", "最大遅延"), |day| day.delays.worst_s, &duration, Tone::Bad),
         target,
-        figure(language.pick("Runs", "走行数"), |day| Some(day.runs as f64), &count, None),
-        figure(language.pick("Cancelled, whole or part", "運休・区間運休"), cancelled, &count, Some(Tone::Bad)),
-        figure(language.pick("Station events", "駅の着発・通過"), |day| Some(day.station_events as f64), &count, None)
-            .filter(|_| is_untimed),
-        figure(language.pick("Log silent for", "ログの途絶"), |day| Some(day.outage_s), &duration, Some(Tone::Bad))
+        figure(language.pick("Runs", "走行数"), |day| Some(day.runs as f64), &count, Tone::Quiet),
+        figure(language.pick("Cancelled, whole or part", "運休・区間運休"), cancelled, &count, Tone::Bad),
+        figure(
+            language.pick("Station events", "駅の着発・通過"),
+            |day| Some(day.station_events as f64),
+            &count,
+            Tone::Quiet,
+        )
+        .filter(|_| is_untimed),
+        figure(language.pick("Log silent for", "ログの途絶"), |day| Some(day.outage_s), &duration, Tone::Bad)
             .filter(|_| day.outage_s > 0.0),
     ];
     Block::key_figures(figures.into_iter().flatten())

@@ -157,10 +157,10 @@ pub struct Spread {
 }
 
 impl Spread {
-    pub fn gather(site: &Site) -> Result<Self> {
+    pub fn gather(site: &Site, dates: &[NaiveDate]) -> Result<Self> {
         let mut all = Self::default();
         by_day(
-            site.dates,
+            dates,
             |&date| Self::of_day(site, date),
             |_, day| {
                 day.places.into_iter().for_each(|(key, place)| all.places.entry(key).or_default().absorb(place));

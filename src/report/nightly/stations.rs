@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use chrono::NaiveDate;
 use rayon::prelude::*;
 
 use super::data;
@@ -29,9 +30,9 @@ struct Along<'a> {
     places: Vec<(Name, &'a Place)>,
 }
 
-pub fn inputs(site: &Site) -> String {
-    let calendars: Vec<DayKind> = site.dates.iter().map(|&date| site.timetable.day_kind(date)).collect();
-    key(&(site.stamps(&[StationEvent::TABLE, Gap::TABLE], site.dates), calendars))
+pub fn inputs(site: &Site, dates: &[NaiveDate]) -> String {
+    let calendars: Vec<DayKind> = dates.iter().map(|&date| site.timetable.day_kind(date)).collect();
+    key(&(site.stamps(&[StationEvent::TABLE, Gap::TABLE], dates), calendars))
 }
 
 fn path(station: Name) -> String {
@@ -44,16 +45,15 @@ fn main_calendar(site: &Site) -> DayKind {
     if has_weekdays { DayKind::Weekday } else { DayKind::Holiday }
 }
 
-pub fn write(site: &Site) -> Result<Vec<String>> {
+pub fn write(site: &Site, dates: &[NaiveDate]) -> Result<Vec<String>> {
     let language = site.language;
-    let spread = Spread::gather(site)?;
+    let spread = Spread::gather(site, dates)?;
     let directions: BTreeSet<Name> = spread.places.keys().map(|key| key.0).collect();
     let mut stations = Corridor::new(site.line, spread.routes.iter().cloned()).stations();
     stations.retain(|&station| directions.iter().any(|&direction| spread.places.contains_key(&(direction, station))));
-    let mut page =
-        site.period_page(site::STATIONS, language.pick("Stations", "駅別の停車時分・運転時分・時隔"), site.dates);
+    let mut page = site.period_page(site::STATIONS, language.pick("Stations", "駅別の停車時分・運転時分・時隔"), dates);
     page.add(Block::links(stations.iter().map(|&station| Cell::from(station).link(path(station)))));
-    if site.dates.is_empty() {
+    if dates.is_empty() {
         page.add(data::no_dates(language));
     } else if stations.is_empty() {
         page.add(Block::absent(language.pick(
@@ -70,7 +70,8 @@ pub fn write(site: &Site) -> Result<Vec<String>> {
         page.add(Block::beside(profiles(site, &along)));
         page.add(Block::fold(language.pick("The figures", "数値を見る"), [table(site, &along)]));
     }
-    let write_station = |&station: &Name| site.save(&path(station), &station_page(site, &spread, &directions, station));
+    let write_station =
+        |&station: &Name| site.save(&path(station), &station_page(site, dates, &spread, &directions, station));
     let mut paths: Vec<String> = stations.par_iter().map(write_station).collect::<Result<_>>()?;
     paths.push(site.save(site::STATIONS, &page)?);
     Ok(paths)
@@ -237,9 +238,9 @@ fn table(site: &Site, along: &Along) -> Table {
     }))
 }
 
-fn station_page(site: &Site, spread: &Spread, directions: &BTreeSet<Name>, station: Name) -> Page {
+fn station_page(site: &Site, dates: &[NaiveDate], spread: &Spread, directions: &BTreeSet<Name>, station: Name) -> Page {
     let language = site.language;
-    let mut page = site.period_page(&path(station), station.as_str(), site.dates);
+    let mut page = site.period_page(&path(station), station.as_str(), dates);
     for (index, &direction) in directions.iter().enumerate() {
         let Some(place) = spread.places.get(&(direction, station)) else { continue };
         let of = |quantity: Quantity| {

@@ -16,6 +16,9 @@ use crate::tables::{AnomalyKind, Day, Run, RunStatus};
 use crate::time::{HOUR_S, Time};
 use crate::timetable::DayKind;
 
+const MOST_EVENTS_HELD: i64 = 4_000_000;
+const LEAST_DAYS_HELD: usize = 14;
+
 table_row! {
     struct Timing in "station_events" {
         direction: Name,
@@ -106,6 +109,17 @@ pub fn history(site: &Site) -> Result<Vec<Summary>> {
     let settings = key(&(site.settings.on_time_s, &site.settings.target, site.clock));
     let tables = [Day::TABLE, Timing::TABLE, Run::TABLE, AnomalyOfKind::TABLE];
     cached(site, "days", &dates, |date| site.stamps(&tables, &[date]) + &settings, |date| summarise(site, date))
+}
+
+/// The latest of the studied dates whose station events can all be held at once, for medians and percentiles.
+pub fn recent_dates<'a>(site: &Site<'a>, days: &[Summary]) -> &'a [NaiveDate] {
+    let studied = days.iter().rev().filter(|day| site.dates.contains(&day.date));
+    let totals = studied.scan(0, |total, day| {
+        *total += day.station_events;
+        Some(*total)
+    });
+    let count = totals.take_while(|&total| total <= MOST_EVENTS_HELD).count().max(LEAST_DAYS_HELD);
+    &site.dates[site.dates.len().saturating_sub(count)..]
 }
 
 fn summarise(site: &Site, date: NaiveDate) -> Result<Summary> {

@@ -50,23 +50,23 @@ fn title(site: &Site, kind: DayKind) -> &'static str {
     }
 }
 
-fn dates_of(site: &Site, kind: DayKind) -> Vec<NaiveDate> {
-    site.dates.iter().copied().filter(|&date| site.timetable.day_kind(date) == kind).collect()
+fn dates_of(site: &Site, dates: &[NaiveDate], kind: DayKind) -> Vec<NaiveDate> {
+    dates.iter().copied().filter(|&date| site.timetable.day_kind(date) == kind).collect()
 }
 
-pub fn inputs(site: &Site) -> String {
+pub fn inputs(site: &Site, dates: &[NaiveDate]) -> String {
     key(&DayKind::ALL
         .iter()
-        .map(|&kind| site.stamps(&[StationEvent::TABLE], &dates_of(site, kind)))
+        .map(|&kind| site.stamps(&[StationEvent::TABLE], &dates_of(site, dates, kind)))
         .collect::<Vec<_>>())
 }
 
-pub fn write(site: &Site) -> Result<Vec<String>> {
-    DayKind::ALL.iter().map(|&kind| site.save(&path(kind), &page(site, kind)?)).collect()
+pub fn write(site: &Site, dates: &[NaiveDate]) -> Result<Vec<String>> {
+    DayKind::ALL.iter().map(|&kind| site.save(&path(kind), &page(site, dates, kind)?)).collect()
 }
 
-fn page(site: &Site, kind: DayKind) -> Result<Page> {
-    let (language, dates) = (site.language, dates_of(site, kind));
+fn page(site: &Site, dates: &[NaiveDate], kind: DayKind) -> Result<Page> {
+    let (language, dates) = (site.language, dates_of(site, dates, kind));
     let mut page = site.page(&path(kind), title(site, kind));
     if dates.len() < LEAST_DAYS {
         let (kind, count) = (wording::calendar(language, kind), dates.len());
