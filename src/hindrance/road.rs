@@ -70,6 +70,8 @@ impl<'a> Outlook<'a> {
 struct Recovery {
     blocked_at: usize,
     left_s: f32,
+    /// The loss that it can still explain.
+    unspent_s: f64,
 }
 
 /// A row for each passage, in the same order.
@@ -99,19 +101,18 @@ fn judge_passage(
     let (margin, lost_s, slow) = (outlook.margin(index), outlook.lost_s(index), outlook.is_slow(index));
     let close = margin.filter(|margin| margin.spare_s < threshold_s);
     let blocked_at = close.map(|margin| margin.passage).or(recovery.map(|recovery| recovery.blocked_at));
-    let hindered = blocked_at.is_some() && slow == Some(true);
-    // A train ahead explains a fresh loss up to the time it takes to fall back to a clear road, and as much again for
-    // braking and restarting. A run that only just lacks a clear road cannot blame a long crawl on it.
-    let shortfall_s = close.filter(|_| recovery.is_none()).map(|close| threshold_s - close.spare_s);
-    let explained_s = shortfall_s.map_or(f64::INFINITY, |shortfall_s| 2.0 * shortfall_s);
+    // A train ahead explains the time that it takes to fall back to a clear road, and as much again for braking and
+    // restarting. A run that only just lacks a clear road cannot blame a long crawl on it.
+    let shortfall_s = close.map_or(0.0, |close| threshold_s - close.spare_s);
+    let explained_s = (2.0 * shortfall_s).max(recovery.map_or(0.0, |recovery| recovery.unspent_s));
+    let held_s = lost_s.filter(|_| slow == Some(true)).map_or(0.0, |lost_s| tenths(lost_s.min(explained_s)));
     let free_s = outlook.paces[index].map(|pace| pace.free_s);
-    *recovery = match close {
-        _ if slow == Some(false) => None,
-        Some(close) => Some(Recovery { blocked_at: close.passage, left_s: RECOVERY_S }),
-        None => recovery
-            .map(|recovery| Recovery { left_s: recovery.left_s - free_s.unwrap_or(RECOVERY_S), ..recovery })
-            .filter(|recovery| recovery.left_s > 0.0),
+    let left_s = match (close, *recovery) {
+        (None, Some(recovery)) => recovery.left_s - free_s.unwrap_or(RECOVERY_S),
+        _ => RECOVERY_S,
     };
+    let goes_on = blocked_at.filter(|_| slow != Some(false) && left_s > 0.0);
+    *recovery = goes_on.map(|blocked_at| Recovery { blocked_at, left_s, unspent_s: explained_s - held_s });
     let by = blocked_at.and_then(|index| outlook.traffic.cleared_by(index));
     Hindrance {
         run_id: passage.run_id,
@@ -125,8 +126,8 @@ fn judge_passage(
         lost_s,
         margin_s: margin.map(|margin| tenths(margin.spare_s)),
         clear_road: if blocked_at.is_some() { Some(false) } else { free_s.map(|_| true) },
-        hindered,
-        held_s: lost_s.filter(|_| hindered).map_or(0.0, |lost_s| tenths(lost_s.min(explained_s))),
+        hindered: held_s > 0.0,
+        held_s,
         by_run_id: by.map(|by| by.run_id),
         by_train: by.and_then(|by| by.train),
     }
