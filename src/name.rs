@@ -18,6 +18,7 @@ struct Entry {
     text: &'static str,
     /// Of the text, so that a hash map's order does not depend on which thread met the name first.
     hash: u64,
+    index: usize,
 }
 
 static NAMES: LazyLock<Mutex<FxHashMap<&'static str, Name>>> = LazyLock::new(Mutex::default);
@@ -29,9 +30,14 @@ impl Name {
             return *name;
         }
         let text: &'static str = Box::leak(text.into());
-        let name = Self(Box::leak(Box::new(Entry { text, hash: FxBuildHasher.hash_one(text) })));
+        let name = Self(Box::leak(Box::new(Entry { text, hash: FxBuildHasher.hash_one(text), index: names.len() })));
         names.insert(text, name);
         name
+    }
+
+    /// A small number of its own, for a look-up table. It differs from run to run, so nothing may be ordered by it.
+    pub fn index(self) -> usize {
+        self.0.index
     }
 
     pub fn as_str(self) -> &'static str {

@@ -147,10 +147,6 @@ pub fn next_day(date: NaiveDate) -> NaiveDate {
     date + Days::new(1)
 }
 
-pub fn previous_day(date: NaiveDate) -> NaiveDate {
-    date - Days::new(1)
-}
-
 /// `clock_s` moved by whole days to lie nearest to `near_s`.
 pub fn nearest_day(clock_s: f64, near_s: f64) -> f64 {
     clock_s + DAY_S * ((near_s - clock_s) / DAY_S).round()

@@ -63,11 +63,22 @@ struct Tracer<'a> {
 impl Tracer<'_> {
     fn follow(&mut self, start: usize) {
         let occupations = &self.ingested.occupations;
+        // The chain first and its occupations after, so that their loads from memory need not wait on each other.
+        let chain: Vec<usize> = std::iter::successors(Some(start), |&from| self.links.next(from)).collect();
         self.steps.clear();
-        self.steps.push(Step::of(start, &occupations[start]));
-        let mut from = start;
-        while let Some(to) = self.links.next(from) {
-            let (last, mut step) = (self.steps.len() - 1, Step::of(to, &occupations[to]));
+        self.steps.extend(chain.iter().map(|&index| Step::of(index, &occupations[index])));
+        let needs_mending =
+            |(from, pair): (&usize, &[Step])| pair[0].circuit == pair[1].circuit || self.links.mends.contains_key(from);
+        if chain.iter().zip(self.steps.windows(2)).any(needs_mending) {
+            self.mend(&chain);
+        }
+    }
+
+    /// Adds the circuits that were skipped, and makes one step of two on the same circuit.
+    fn mend(&mut self, chain: &[usize]) {
+        let onward = self.steps.split_off(1);
+        for ((&from, &to), mut step) in chain.iter().zip(&chain[1..]).zip(onward) {
+            let last = self.steps.len() - 1;
             if let Some(mend) = self.links.mends.get(&from) {
                 self.steps[last].logged[1] &= !mend.late_pickup;
                 step.logged[0] &= !mend.early_drop;
@@ -93,7 +104,6 @@ impl Tracer<'_> {
             } else {
                 self.steps.push(step);
             }
-            from = to;
         }
     }
 
@@ -140,14 +150,18 @@ impl Tracer<'_> {
     fn cut_into_runs(&mut self) {
         let (line, first_run) = (self.line, self.runs.len());
         let Some(mut piece) = self.first_piece() else { return };
-        let mut run = Run::new(line.pieces[piece].direction, Vec::with_capacity(self.steps.len().min(1024)), 0);
+        let mut run = Run::new(
+            line.pieces[piece].direction,
+            Vec::with_capacity(self.steps.len().min(line.circuits.len() / 2)),
+            0,
+        );
         for (place, step) in self.steps.iter().enumerate() {
             run.passages.push(Passage::new(piece, step.span, step.logged));
             let Some(ahead) = self.steps.get(place + 1) else { break };
             let Some((from, to)) = way(line, step.circuit(), ahead.circuit(), Some(piece)) else { break };
             let stand = Span { from: step.span.from, to: ahead.span.from };
             let overnight =
-                stand.seconds() > LONGEST_STAND_S && (stand.contains(self.day.from) || stand.contains(self.day.to));
+                (stand.contains(self.day.from) || stand.contains(self.day.to)) && stand.seconds() > LONGEST_STAND_S;
             if from != piece || overnight {
                 let nested = step
                     .index
@@ -164,9 +178,6 @@ impl Tracer<'_> {
         // One circuit on which a train stood is no run of its own.
         for run in self.runs[first_run..].iter_mut().filter(|run| run.passages.len() < 2) {
             run.passages.clear();
-        }
-        for run in &mut self.runs[first_run..] {
-            run.passages.shrink_to_fit();
         }
     }
 

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::journey::Journey;
 use crate::line::Line;
 use crate::name::Name;
-use crate::tables::{Headway, HeadwayKind, Measure, StationEvent};
+use crate::tables::{Headway, HeadwayKind, Measure, RunId, StationEvent};
 use crate::time::{Span, Time};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -15,31 +15,34 @@ enum Move {
     Pass,
 }
 
-/// One end of a headway.
+/// One end of a headway. It copies what it needs, as a station's events lie far apart in memory.
 #[derive(Clone, Copy)]
-struct End<'a> {
+struct End {
     at: Time,
-    event: &'a StationEvent,
+    planned_at: Option<Time>,
+    /// Of an arrival: when the run leaves again.
+    leaves_at: Option<Time>,
+    train: Option<Name>,
+    direction: Name,
+    platform: Option<Name>,
+    run_id: RunId,
+    movement: Move,
     arrives: bool,
 }
 
-impl End<'_> {
-    fn planned_at(self) -> Option<Time> {
-        if self.arrives { self.event.planned_arrival_at } else { self.event.planned_departure_at }
-    }
-
-    fn movement(self) -> Move {
-        match (self.event.stops, self.arrives) {
-            (false, _) => Move::Pass,
-            (true, true) => Move::Arrival,
-            (true, false) => Move::Departure,
-        }
-    }
+fn ends(event: &StationEvent) -> impl Iterator<Item = End> {
+    let StationEvent { train, direction, platform, run_id, departure_at: leaves_at, .. } = *event;
+    let end = |at: Option<Time>, planned_at, stopping| {
+        let (movement, arrives) = (if event.stops { stopping } else { Move::Pass }, stopping == Move::Arrival);
+        Some(End { at: at?, planned_at, leaves_at, train, direction, platform, run_id, movement, arrives })
+    };
+    let arrival = end(event.arrival_at, event.planned_arrival_at, Move::Arrival);
+    arrival.into_iter().chain(end(event.departure_at, event.planned_departure_at, Move::Departure))
 }
 
 type Unseen = FxHashMap<(Name, Name), Vec<Span>>;
 
-/// In order of station, measure, direction or track, and time.
+/// In order of station, measure and time.
 pub fn headways(
     events: &[StationEvent],
     journeys: &[Journey],
@@ -49,41 +52,40 @@ pub fn headways(
 ) -> Vec<Headway> {
     let mut by_station: FxHashMap<Name, Vec<End>> = FxHashMap::default();
     for event in events {
-        let ends = [(event.arrival_at, true), (event.departure_at, false)];
-        by_station
-            .entry(event.station)
-            .or_default()
-            .extend(ends.into_iter().filter_map(|(at, arrives)| Some(End { at: at?, event, arrives })));
+        by_station.entry(event.station).or_default().extend(ends(event));
     }
     let mut stations: Vec<_> = by_station.into_iter().collect();
     stations.sort_by_key(|&(station, _)| station);
     let mut headways = Vec::with_capacity(3 * events.len());
-    for (station, mut ends) in stations {
+    for (station, ends) in stations {
+        let mut ends: Vec<&End> = ends.iter().collect();
         ends.sort_by_key(|end| end.at);
-        let mut add = |measure, leader: End, follower: End| {
-            let (between, direction) = (Span { from: leader.at, to: follower.at }, follower.event.direction);
-            let mut blind = outages.iter().chain(unseen.get(&(station, direction)).into_iter().flatten());
-            if !blind.any(|span| span.overlaps(between)) {
-                let one_track = || line.platforms(station, direction).count() == 1;
-                let same_track = leader
-                    .event
-                    .platform
-                    .zip(follower.event.platform)
-                    .map(|(a, b)| a == b)
-                    .or_else(|| one_track().then_some(true));
-                headways.push(headway(measure, leader, follower, same_track));
+        let unseen: Vec<_> = unseen.iter().filter(|((unseen_at, _), _)| *unseen_at == station).collect();
+        let platforms: Vec<Name> =
+            line.stops.iter().filter(|stop| stop.station == station).map(|stop| stop.direction).collect();
+        let tracks = |direction: Name| platforms.iter().filter(|&&other| other == direction).count();
+        let mut add = |measure, leader: &End, follower: &End| {
+            let unseen = unseen
+                .iter()
+                .filter(|((_, direction), _)| *direction == follower.direction)
+                .flat_map(|(_, spans)| *spans);
+            if !outages.iter().chain(unseen).any(|span| span.overlaps(Span { from: leader.at, to: follower.at })) {
+                let same_track = leader.platform.zip(follower.platform).map(|(a, b)| a == b);
+                let same_track = same_track.or_else(|| (tracks(follower.direction) == 1).then_some(true));
+                headways.push(headway(station, measure, leader, follower, same_track));
             }
         };
         for (measure, arrives) in [(Measure::Departure, false), (Measure::Arrival, true)] {
-            let mut leaders: Vec<End> = Vec::new();
+            let mut leaders: Vec<&End> = Vec::new();
             for &end in ends.iter().filter(|end| end.arrives == arrives) {
-                match leaders.iter_mut().find(|leader| leader.event.direction == end.event.direction) {
+                match leaders.iter_mut().find(|leader| leader.direction == end.direction) {
                     Some(leader) => add(measure, std::mem::replace(leader, end), end),
                     None => leaders.push(end),
                 }
             }
         }
-        platform_pairs(&ends, journeys, line)
+        ends.retain(|end| end.platform.is_some() || tracks(end.direction) <= 1);
+        platform_pairs(&ends, journeys)
             .into_iter()
             .for_each(|(leader, follower)| add(Measure::Platform, leader, follower));
     }
@@ -91,56 +93,47 @@ pub fn headways(
 }
 
 /// Each departure with the next arrival on its track. Records with no track are taken to have one for each direction,
-/// unless the stops file lists more or a train arrives before the one ahead has left.
-fn platform_pairs<'a>(ends: &[End<'a>], journeys: &[Journey], line: &Line) -> Vec<(End<'a>, End<'a>)> {
+/// unless a train arrives before the one ahead has left.
+fn platform_pairs<'a>(ends: &[&'a End], journeys: &[Journey]) -> Vec<(&'a End, &'a End)> {
     struct Track<'a> {
         name: Name,
-        vacated: Option<End<'a>>,
-        /// The run that came last.
-        holder: Option<&'a StationEvent>,
+        vacated: Option<&'a End>,
+        last_arrival: Option<&'a End>,
     }
     let (mut tracks, mut pairs): (Vec<Track>, _) = (Vec::new(), Vec::new());
-    let has_track =
-        |event: &StationEvent| event.platform.is_some() || line.platforms(event.station, event.direction).count() <= 1;
-    for &end in ends.iter().filter(|end| has_track(end.event)) {
-        let name = end.event.platform.unwrap_or(end.event.direction);
+    for &end in ends {
+        let name = end.platform.unwrap_or(end.direction);
         let index = tracks.iter().position(|track| track.name == name).unwrap_or_else(|| {
-            tracks.push(Track { name, vacated: None, holder: None });
+            tracks.push(Track { name, vacated: None, last_arrival: None });
             tracks.len() - 1
         });
         let track = &mut tracks[index];
         if end.arrives {
-            let leader = track.vacated.take().filter(|leader| leader.event.run_id != end.event.run_id);
-            pairs.extend(leader.map(|leader| (leader, end)));
-            track.holder = Some(end.event);
+            pairs.extend(track.vacated.take().filter(|leader| leader.run_id != end.run_id).map(|leader| (leader, end)));
+            track.last_arrival = Some(end);
         } else {
-            let is_another = |holder: &StationEvent| {
-                let forms_this = journeys[holder.run_id as usize - 1].next == Some(end.event.run_id as usize - 1);
-                holder.run_id != end.event.run_id
-                    && !forms_this
-                    && holder.departure_at.is_some_and(|leaves| leaves > end.at)
+            let is_still_there = |other: &End| {
+                let forms_this = || journeys[other.run_id as usize - 1].next == Some(end.run_id as usize - 1);
+                other.run_id != end.run_id && other.leaves_at.is_some_and(|leaves| leaves > end.at) && !forms_this()
             };
-            track.vacated = Some(end).filter(|_| !track.holder.is_some_and(is_another));
+            track.vacated = Some(end).filter(|_| !track.last_arrival.is_some_and(is_still_there));
         }
     }
     pairs
 }
 
-fn headway(measure: Measure, leader: End, follower: End, same_track: Option<bool>) -> Headway {
+fn headway(station: Name, measure: Measure, leader: &End, follower: &End, same_track: Option<bool>) -> Headway {
     Headway {
-        station: follower.event.station,
-        direction: follower.event.direction,
+        station,
+        direction: follower.direction,
         measure,
-        kind: same_track.and_then(|same_track| kind(same_track, leader.movement(), follower.movement())),
-        leader: leader.event.train,
-        follower: follower.event.train,
+        kind: same_track.and_then(|same_track| kind(same_track, leader.movement, follower.movement)),
+        leader: leader.train,
+        follower: follower.train,
         headway_s: follower.at.since(leader.at),
-        planned_headway_s: follower
-            .planned_at()
-            .zip(leader.planned_at())
-            .map(|(follower, leader)| follower.since(leader)),
-        leader_run_id: leader.event.run_id,
-        follower_run_id: follower.event.run_id,
+        planned_headway_s: follower.planned_at.zip(leader.planned_at).map(|(follower, leader)| follower.since(leader)),
+        leader_run_id: leader.run_id,
+        follower_run_id: follower.run_id,
         follower_at: follower.at,
     }
 }

@@ -27,7 +27,8 @@ pub fn events(day: Journeys, line: &Line, plan: &DayPlan) -> Events {
     let silences = status::silences(&journeys, &outages, line, plan);
     anomalies.extend(silences.iter().map(|&silence| silence_anomaly(silence)));
     outages.extend(silences);
-    let station_events: Vec<_> = journeys.iter().enumerate().flat_map(|(index, journey)| journey.rows(index)).collect();
+    let mut station_events = Vec::with_capacity(journeys.iter().map(|journey| journey.calls.len()).sum());
+    journeys.iter().enumerate().for_each(|(index, journey)| station_events.extend(journey.rows(index)));
     let headways = headways::headways(&station_events, &journeys, &outages, &unseen, line);
     let runs = status::runs(&journeys, &outages, line, plan);
     anomalies.extend(runs.iter().filter_map(status::cancellation));

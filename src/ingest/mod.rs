@@ -13,10 +13,10 @@ mod stations;
 mod webtid;
 
 pub use lamps::circuits_of_lamps;
-pub use log::{Change, Lamp, Log, WindowLine};
+pub use log::{Log, WindowLine};
 pub use logs::Logs;
 pub use occupations::{Occupation, Occupations};
-pub use source::{LogSource, Source};
+pub use source::Source;
 pub use stations::{Record, RecordedDay, StationRecords};
 
 use crate::error::Result;

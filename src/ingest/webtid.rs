@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::log::{Change, LineRef, Log, WindowLine, code};
 use super::midnight::Midnights;
 use crate::error::{Error, Result, excerpt};
+use crate::input::memo::Memo;
 use crate::input::pattern::Found;
 use crate::input::text::{decode_field, narrow, number_key, trim};
 use crate::input::{lines, value};
@@ -54,9 +55,9 @@ pub struct Reader<'a> {
     span: Span,
     last_line: LineRef,
     /// A log repeats the same few thousand fields, so each spelling is decoded once.
-    lamps: FxHashMap<Box<[u8]>, Option<usize>>,
-    windows: FxHashMap<Box<[u8]>, Option<u16>>,
-    trains: FxHashMap<Box<[u8]>, Option<Name>>,
+    lamps: Memo<Option<usize>>,
+    windows: Memo<Option<u16>>,
+    trains: Memo<Option<Name>>,
     window_by_key: FxHashMap<String, u16>,
 }
 
@@ -80,6 +81,9 @@ impl<'a> Reader<'a> {
     /// where they pass the end of the span.
     pub fn read(&mut self, kind: Kind, date: NaiveDate, files: &[Found], whole: bool) -> Result<Option<Span>> {
         let (mut midnights, mut reach) = (Midnights::new(self.clock, date), None);
+        if whole {
+            self.make_room(kind, files);
+        }
         for file in files {
             file.read_parts(kind.hints(), &mut |shown, stream| {
                 midnights.next_file();
@@ -90,6 +94,14 @@ impl<'a> Reader<'a> {
             })?;
         }
         Ok(reach)
+    }
+
+    /// Growing a list of a million lines would copy it several times over.
+    fn make_room(&mut self, kind: Kind, files: &[Found]) {
+        const LEAST_LINE_BYTES: u64 = 26;
+        let bytes: u64 = files.iter().filter_map(|file| file.path.metadata().ok()).map(|file| file.len()).sum();
+        let lines = (bytes.min(256 << 20) / LEAST_LINE_BYTES) as usize;
+        if kind == Kind::Track { self.log.changes.reserve(lines) } else { self.log.window_lines.reserve(lines) }
     }
 
     fn read_part(
@@ -139,14 +151,14 @@ impl<'a> Reader<'a> {
     }
 
     /// Keeps a line, given the five fields between its time and its state. False if they are not what they should be.
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, kind: Kind, at: Time, line: LineRef, fields: &[u8], lit: bool) -> bool {
         if !self.span.contains(at) {
             return true;
         }
         match kind {
             Kind::Track => {
-                let lamp = self.lamps.get(fields).copied().unwrap_or_else(|| self.new_lamp(fields));
+                let lamp = self.lamps.get(fields).unwrap_or_else(|| self.new_lamp(fields));
                 lamp.map(|lamp| self.log.changes.push(Change::new(at, line, lamp, lit))).is_some()
             }
             Kind::Window => self.take_window(at, line, fields, lit).is_some(),
@@ -162,11 +174,10 @@ impl<'a> Reader<'a> {
             }
             _ => None,
         };
-        self.lamps.insert(fields.into(), lamp);
-        lamp
+        self.lamps.insert(fields, lamp)
     }
 
-    #[inline]
+    #[inline(never)]
     fn take_window(&mut self, at: Time, line: LineRef, fields: &[u8], lit: bool) -> Option<()> {
         let (mut commas, mut count) = ([0; 8], 0);
         for (index, &byte) in fields.iter().enumerate() {
@@ -177,8 +188,8 @@ impl<'a> Reader<'a> {
             return None;
         }
         let (window, train) = (&fields[..commas[1]], &fields[commas[1] + 1..commas[2]]);
-        let window = self.windows.get(window).copied().unwrap_or_else(|| self.new_window(window))?;
-        let train = self.trains.get(train).copied().unwrap_or_else(|| self.new_train(train))?;
+        let window = self.windows.get(window).unwrap_or_else(|| self.new_window(window))?;
+        let train = self.trains.get(train).unwrap_or_else(|| self.new_train(train))?;
         self.log.window_lines.push(WindowLine { at, train, line, window, lit });
         Some(())
     }
@@ -194,16 +205,14 @@ impl<'a> Reader<'a> {
                 fresh
             })
         });
-        self.windows.insert(number_and_name.into(), window);
-        window
+        self.windows.insert(number_and_name, window)
     }
 
     #[cold]
     fn new_train(&mut self, number: &[u8]) -> Option<Name> {
         let text = decode_field(number);
         let train = is_clean(&text).then(|| code(&text));
-        self.trains.insert(number.into(), train);
-        train
+        self.trains.insert(number, train)
     }
 
     /// The slow way, for a line that a spreadsheet or an editor has saved, or that is damaged.
@@ -273,11 +282,7 @@ fn split_plain(line: &[u8]) -> Option<([u8; 8], &[u8], bool)> {
 
 #[inline]
 fn plain_clock(clock: [u8; 8]) -> Option<i64> {
-    let pair = |at: usize, limit: u8| {
-        let (tens, ones) = (clock[at].wrapping_sub(b'0'), clock[at + 1].wrapping_sub(b'0'));
-        (tens < 10 && ones < 10 && tens * 10 + ones < limit).then(|| i64::from(tens * 10 + ones))
-    };
-    (clock[5] == b':').then_some((pair(0, 24)? * 3600 + pair(3, 60)? * 60 + pair(6, 60)?) * MICROS_PER_S)
+    value::plain_clock_s(clock).map(|seconds| i64::from(seconds) * MICROS_PER_S)
 }
 
 /// Free of quotes, which the slow way removes, and of the marks of damage.

@@ -1,8 +1,10 @@
 //! Every reader goes through here: packed files, encodings, table dialects, settings, and the spelling of values.
 
 pub mod file;
+mod grid;
 pub mod headers;
 pub mod lines;
+pub mod memo;
 pub mod pattern;
 pub mod settings;
 pub mod table;

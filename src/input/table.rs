@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use chrono::NaiveDate;
 
+use super::grid::Grid;
 use super::value::{self, Stamp};
 use super::{file, headers, text, workbook};
 use crate::error::{Error, Faults, Result, did_you_mean, excerpt};
@@ -57,77 +58,14 @@ pub struct Table {
     decimal_comma: bool,
 }
 
-/// Every cell's text in one string, as a year of station records has millions of them.
-#[derive(Debug, Default)]
-struct Grid {
-    text: String,
-    cell_ends: Vec<u32>,
-    /// Each row's line in the file, and the index of its first cell.
-    rows: Vec<(u64, u32)>,
-}
-
-impl Grid {
-    fn push<'a>(&mut self, line: u64, cells: impl Iterator<Item = &'a str>) {
-        let (first_cell, first_byte) = (self.cell_ends.len(), self.text.len());
-        for cell in cells {
-            self.text.push_str(unwrap_cell(cell));
-            self.cell_ends.push(self.text.len() as u32);
-        }
-        if self.text.len() == first_byte {
-            self.cell_ends.truncate(first_cell);
-        } else {
-            self.rows.push((line, first_cell as u32));
-        }
-    }
-
-    fn width(&self, row: usize) -> usize {
-        self.rows.get(row + 1).map_or(self.cell_ends.len(), |next| next.1 as usize) - self.rows[row].1 as usize
-    }
-
-    fn cell(&self, row: usize, column: usize) -> &str {
-        if column >= self.width(row) {
-            return "";
-        }
-        let index = self.rows[row].1 as usize + column;
-        let start = index.checked_sub(1).map_or(0, |before| self.cell_ends[before]);
-        &self.text[start as usize..self.cell_ends[index] as usize]
-    }
-
-    fn cells(&self, row: usize) -> impl Iterator<Item = &str> {
-        (0..self.width(row)).map(move |column| self.cell(row, column))
-    }
-
-    fn of_text(text: &str, delimiter: u8, most_rows: usize) -> Self {
-        let mut builder = csv::ReaderBuilder::new();
-        let mut reader = builder.delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
-        let (mut grid, mut record) = (Self::default(), csv::StringRecord::new());
-        // Reading valid text from memory with any number of fields has no way to fail.
-        while grid.rows.len() < most_rows && reader.read_record(&mut record).unwrap_or(false) {
-            let (line, byte) = record.position().map_or((0, 0), |at| (at.line(), at.byte() as usize));
-            let blank_lines_before = text.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count();
-            grid.push(line + blank_lines_before as u64, record.iter());
-        }
-        grid
-    }
-
-    /// The row that is most like the header, and how many of the wanted columns it has.
-    fn likeliest_header(&self, columns: &[Column]) -> (usize, usize) {
-        let found = |row| {
-            let keys: Vec<String> = self.cells(row).map(headers::key).collect();
-            columns.iter().filter(|column| !column.positions(&keys).is_empty()).count()
-        };
-        let rows = 0..self.rows.len().min(MOST_ROWS_ABOVE_HEADER);
-        rows.rev().map(|row| (row, found(row))).max_by_key(|&(_, found)| found).unwrap_or((0, 0))
-    }
-}
-
-/// Without padding, and without the wrappings that keep Excel from taking `0101` for a number.
-fn unwrap_cell(cell: &str) -> &str {
-    let cell = text::trim(cell);
-    let quoted = cell.strip_prefix('=').unwrap_or(cell).strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-    let marked =
-        cell.strip_prefix('\'').filter(|rest| !rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_digit()));
-    quoted.filter(|inner| !inner.contains('"')).or(marked).unwrap_or(cell)
+/// The row that is most like the header, and how many of the wanted columns it has.
+fn likeliest_header(grid: &Grid, columns: &[Column]) -> (usize, usize) {
+    let found = |row| {
+        let keys: Vec<String> = grid.cells(row).map(headers::key).collect();
+        columns.iter().filter(|column| !column.positions(&keys).is_empty()).count()
+    };
+    let rows = 0..grid.height().min(MOST_ROWS_ABOVE_HEADER);
+    rows.rev().map(|row| (row, found(row))).max_by_key(|&(_, found)| found).unwrap_or((0, 0))
 }
 
 impl Table {
@@ -137,16 +75,16 @@ impl Table {
 
     /// For a table that is already in memory, such as one from an archive. `path` is only for messages.
     pub fn from_bytes(path: &Path, bytes: &[u8], columns: &[Column]) -> Result<Self> {
-        let (grid, delimiter) = load(path, bytes, |grid| grid.likeliest_header(columns).1)?;
-        if grid.rows.is_empty() {
+        let (grid, delimiter) = load(path, bytes, |grid| likeliest_header(grid, columns).1)?;
+        if grid.height() == 0 {
             return Err(Error::in_file(path, format!("it is empty. It needs the header `{}`.", wanted(columns))));
         }
-        let (header_row, _) = grid.likeliest_header(columns);
+        let (header_row, _) = likeliest_header(&grid, columns);
         let header: Vec<String> = grid.cells(header_row).map(str::to_owned).collect();
-        let columns = locate(columns, &header, |message| Error::at(path, grid.rows[header_row].0, message))?;
+        let columns = locate(columns, &header, |message| Error::at(path, grid.line(header_row), message))?;
         let decimal_comma = delimiter.is_some_and(|delimiter| uses_decimal_comma(&grid, delimiter));
         let table = Self { path: path.into(), columns, header, grid, first_row: header_row + 1, decimal_comma };
-        if delimiter.is_some() {
+        if table.grid.is_quoted {
             table.check_quotes()?;
         }
         Ok(table)
@@ -163,7 +101,7 @@ impl Table {
 
     /// For a file whose columns go by position, and whose header may say anything or be absent.
     pub fn read_headless(path: &Path, columns: &[&str]) -> Result<Self> {
-        let width = |grid: &Grid| (0..grid.rows.len().min(MOST_ROWS_ABOVE_HEADER)).map(|row| grid.width(row)).sum();
+        let width = |grid: &Grid| (0..grid.height().min(MOST_ROWS_ABOVE_HEADER)).map(|row| grid.cells(row).len()).sum();
         let (grid, _) = load(path, &file::read(path)?, width)?;
         let columns = columns.iter().enumerate().map(|(index, &name)| (name.to_owned(), Some(index))).collect();
         Ok(Self { path: path.into(), columns, header: Vec::new(), grid, first_row: 0, decimal_comma: false })
@@ -180,18 +118,18 @@ impl Table {
 
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
         let is_header = |row: usize| !self.header.is_empty() && self.grid.cells(row).eq(self.header.iter());
-        (self.first_row..self.grid.rows.len())
-            .filter(move |&row| !is_header(row))
-            .map(|index| Row { table: self, index })
+        (self.first_row..self.grid.height()).filter(move |&row| !is_header(row)).map(|index| Row { table: self, index })
     }
 
     /// What `parse` makes of each row, with the faults of all the others noted.
-    pub fn parse_rows<T>(&self, faults: &mut Faults, mut parse: impl FnMut(Row) -> Result<T>) -> Vec<T> {
+    pub fn parse_rows<'t, T>(&'t self, faults: &mut Faults, mut parse: impl FnMut(Row<'t>) -> Result<T>) -> Vec<T> {
         self.rows().filter_map(|row| faults.keep(row.check_width().and_then(|()| parse(row)))).collect()
     }
 
+    /// Called for every cell, and comparing a few bytes in line is quicker than calling `memcmp`.
+    #[inline]
     fn position(&self, column: &str) -> Option<usize> {
-        self.columns.iter().find(|(name, _)| name == column)?.1
+        self.columns.iter().find(|(name, _)| name.len() == column.len() && name.bytes().eq(column.bytes()))?.1
     }
 
     /// A quotation mark that is never closed would swallow the rows below it.
@@ -219,12 +157,15 @@ fn load(path: &Path, bytes: &[u8], score: impl Fn(&Grid) -> usize) -> Result<(Gr
         return Err(Error::in_file(path, "it is an old .xls workbook, or has a password. Save it as .xlsx or CSV."));
     }
     let text = text::decode(path, bytes)?;
-    if let Some(index) = text.split('\n').position(|line| line.len() > file::MOST_LINE_BYTES) {
+    // A line that long leaves one of these blocks with no line end, which is quicker to look for.
+    let suspect = text.as_bytes().chunks_exact(file::MOST_LINE_BYTES / 2).any(|block| !block.contains(&b'\n'));
+    if let Some(index) = suspect.then(|| text.split('\n').position(|line| line.len() > file::MOST_LINE_BYTES)).flatten()
+    {
         return Err(file::line_too_long(path, index as u64 + 1));
     }
-    let head = |&delimiter: &u8| score(&Grid::of_text(&text, delimiter, MOST_ROWS_ABOVE_HEADER));
+    let head = |&delimiter: &u8| score(&Grid::of_quoted(&text, delimiter, MOST_ROWS_ABOVE_HEADER));
     let delimiter = DELIMITERS.into_iter().rev().max_by_key(head).unwrap_or(b',');
-    Ok((Grid::of_text(&text, delimiter, usize::MAX), Some(delimiter)))
+    Ok((Grid::of_text(text, delimiter), Some(delimiter)))
 }
 
 /// Where each wanted column stands in `header`.
@@ -256,10 +197,10 @@ fn wanted(columns: &[Column]) -> String {
 /// A comma is the decimal point in a file split by semicolons, or in which some number only reads that way,
 /// unless another number has a point.
 fn uses_decimal_comma(grid: &Grid, delimiter: u8) -> bool {
-    if !grid.text.contains(',') {
+    if delimiter == b',' && !grid.is_quoted {
         return false;
     }
-    let cells = || (0..grid.rows.len()).flat_map(|row| grid.cells(row));
+    let cells = || (0..grid.height()).flat_map(|row| grid.cells(row));
     let only_as_point = |cell: &str| value::number(cell, true).is_some() && value::number(cell, false).is_none();
     let has_point = |cell: &str| cell.contains('.') && value::number(cell, false).is_some();
     cells().any(only_as_point) || (delimiter == b';' && !cells().any(has_point))
@@ -273,7 +214,7 @@ pub struct Row<'a> {
 
 impl<'a> Row<'a> {
     pub fn line(&self) -> u64 {
-        self.table.grid.rows[self.index].0
+        self.table.grid.line(self.index)
     }
 
     pub fn error(&self, message: impl Into<String>) -> Error {
@@ -281,6 +222,7 @@ impl<'a> Row<'a> {
     }
 
     /// A cell that must be filled: reading an empty one is an error.
+    #[inline]
     pub fn cell(&self, column: &'a str) -> Cell<'a> {
         let text = self.table.position(column).map_or("", |at| self.table.grid.cell(self.index, at));
         Cell { row: *self, column, text }
@@ -325,6 +267,11 @@ impl<'a> Cell<'a> {
         }
     }
 
+    /// Empty or not.
+    pub fn as_written(self) -> &'a str {
+        self.text
+    }
+
     pub fn text(self) -> Result<&'a str> {
         if self.text.is_empty() { Err(self.is_not("a value")) } else { Ok(self.text) }
     }
@@ -339,9 +286,13 @@ impl<'a> Cell<'a> {
         let code: Cow<str> = text::narrow(self.text()?);
         let whole = code.strip_suffix(".0").filter(|whole| whole.bytes().all(|byte| byte.is_ascii_digit()));
         let code = whole.filter(|whole| !whole.is_empty()).unwrap_or(&code);
-        let is_grouped =
-            code.bytes().all(|byte| byte.is_ascii_digit() || byte == b',') && value::number(code, false).is_some();
-        Ok(if is_grouped && code.contains(',') { Name::new(&code.replace(',', "")) } else { Name::new(code) })
+        let is_grouped = code.bytes().all(|byte| byte.is_ascii_digit() || byte == b',' || byte == b' ')
+            && value::number(code, false).is_some();
+        Ok(if is_grouped && code.contains([',', ' ']) {
+            Name::new(&code.replace([',', ' '], ""))
+        } else {
+            Name::new(code)
+        })
     }
 
     pub fn number(self) -> Result<f64> {

@@ -3,7 +3,7 @@
 use chrono::{NaiveDate, NaiveDateTime, NaiveTime, TimeDelta};
 
 use super::text::{fold, narrow, trim};
-use crate::time::{Clock, Time, micros};
+use crate::time::{Time, micros};
 
 /// No service day is this long, so a larger hour is a mistake.
 const MOST_HOURS: u32 = 72;
@@ -29,6 +29,9 @@ pub fn number(text: &str, decimal_comma: bool) -> Option<f64> {
 }
 
 pub fn flag(text: &str) -> Option<bool> {
+    if let "0" | "1" = text {
+        return Some(text == "1");
+    }
     match fold(text).as_str() {
         "1" | "1.0" | "true" | "yes" | "y" | "stop" | "停車" | "停" | "○" | "〇" | "はい" => Some(true),
         "0" | "0.0" | "false" | "no" | "n" | "pass" | "通過" | "通" | "レ" | "×" | "いいえ" => Some(false),
@@ -63,6 +66,9 @@ fn digits(text: &str) -> Option<u32> {
 
 /// Seconds after midnight from `5:01`, `05:01:10.5`, `25:10`, `5:01 PM` or `5時01分10秒`.
 pub fn clock_s(text: &str) -> Option<f64> {
+    if let Some(seconds) = text.as_bytes().try_into().ok().and_then(plain_clock_s) {
+        return Some(seconds.into());
+    }
     let text = narrow(trim(text));
     bare_clock_s(&text).or_else(|| {
         // Excel shows 25:10 as 1900/1/1 1:10, and a time alone on its day zero.
@@ -73,6 +79,16 @@ pub fn clock_s(text: &str) -> Option<f64> {
         };
         Some(days as f64 * crate::time::DAY_S + bare_clock_s(time)?)
     })
+}
+
+/// `hh:mm:ss`, as nearly every time is written.
+#[inline]
+pub fn plain_clock_s(clock: [u8; 8]) -> Option<u32> {
+    let pair = |at: usize, limit: u32| {
+        let [tens, ones] = [clock[at], clock[at + 1]].map(|digit| u32::from(digit.wrapping_sub(b'0')));
+        (tens < 10 && ones < 10 && tens * 10 + ones < limit).then_some(tens * 10 + ones)
+    };
+    (clock[2] == b':' && clock[5] == b':').then_some(pair(0, MOST_HOURS)? * 3600 + pair(3, 60)? * 60 + pair(6, 60)?)
 }
 
 fn bare_clock_s(text: &str) -> Option<f64> {
@@ -111,17 +127,6 @@ pub enum Stamp {
     Wall(NaiveDateTime),
     /// With `Z` or an offset.
     Exact(Time),
-}
-
-impl Stamp {
-    /// The instant, unless the stamp has no date.
-    pub fn instant(self, clock: &Clock) -> Option<Time> {
-        match self {
-            Stamp::Clock(_) => None,
-            Stamp::Wall(wall) => Some(clock.instants(wall)[0]),
-            Stamp::Exact(at) => Some(at),
-        }
-    }
 }
 
 pub fn stamp(text: &str) -> Option<Stamp> {

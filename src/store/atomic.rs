@@ -13,7 +13,7 @@ pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
     }
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let staged = path.with_file_name(format!(".{name}.tmp"));
-    let written = write_synced(&staged, bytes).and_then(|()| fs::rename(&staged, path));
+    let written = create(&staged, bytes).and_then(|_| fs::rename(&staged, path));
     written.map_err(|cause| {
         let _ = fs::remove_file(&staged);
         Error::io(path, "write", &cause)
@@ -33,8 +33,13 @@ pub fn write_together(staging: &Path, files: &[(PathBuf, Vec<u8>)]) -> Result<()
     let scratch = fs::create_dir_all(staging).and_then(|()| tempfile::tempdir_in(staging));
     let scratch = scratch.map_err(|cause| Error::io(staging, "write", &cause))?;
     let staged = |index: usize| scratch.path().join(format!("{index}.tmp"));
-    for (index, (path, bytes)) in files.iter().enumerate() {
-        write_synced(&staged(index), bytes).map_err(|cause| Error::io(path, "write", &cause))?;
+    // All are written before any is awaited, so that the disk can take them in one go.
+    let write = |(index, (path, bytes)): (usize, &(PathBuf, Vec<u8>))| {
+        create(&staged(index), bytes).map_err(|cause| Error::io(path, "write", &cause))
+    };
+    let written: Vec<File> = files.iter().enumerate().map(write).collect::<Result<_>>()?;
+    for (file, (path, _)) in written.into_iter().zip(files) {
+        file.sync_data().map_err(|cause| Error::io(path, "write", &cause))?;
     }
     // Whatever can fail for want of space or permission comes before the first replacement.
     for (path, _) in files {
@@ -46,11 +51,11 @@ pub fn write_together(staging: &Path, files: &[(PathBuf, Vec<u8>)]) -> Result<()
     Ok(())
 }
 
-fn write_synced(path: &Path, bytes: &[u8]) -> io::Result<()> {
+fn create(path: &Path, bytes: &[u8]) -> io::Result<File> {
     make_parent(path)?;
     let mut file = File::create(path)?;
     file.write_all(bytes)?;
-    file.sync_data()
+    Ok(file)
 }
 
 fn make_parent(path: &Path) -> io::Result<()> {

@@ -11,7 +11,6 @@ use arrow::datatypes::{
 };
 use chrono::{Datelike, NaiveDate};
 use chrono_tz::Tz;
-use rustc_hash::FxHashMap;
 
 use crate::name::Name;
 use crate::text_enum::TextEnum;
@@ -182,17 +181,16 @@ impl Value for Name {
     }
 
     fn array(values: Vec<Self>, nulls: Option<NullBuffer>, _zone: Tz) -> ArrayRef {
-        let (mut words, mut known, mut last) = (Vec::new(), FxHashMap::default(), None);
-        let key_of = |name: Name| match last {
-            Some((same, key)) if same == name => key,
-            _ => {
-                let key = *known.entry(name).or_insert_with(|| {
-                    words.push(name.as_str());
-                    words.len() as i32 - 1
-                });
-                last = Some((name, key));
-                key
+        let (mut words, mut known) = (Vec::new(), Vec::new());
+        let key_of = |name: Name| {
+            if known.len() <= name.index() {
+                known.resize(name.index() + 1, -1);
             }
+            if known[name.index()] < 0 {
+                known[name.index()] = words.len() as i32;
+                words.push(name.as_str());
+            }
+            known[name.index()]
         };
         let keys = values.into_iter().map(key_of).collect();
         to_dictionary(keys, nulls, words)

@@ -10,10 +10,11 @@ use arrow::datatypes::{DataType, Field, Schema};
 use chrono_tz::Tz;
 use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder};
 use parquet::arrow::{ArrowWriter, ProjectionMask};
-use parquet::basic::Compression;
+use parquet::basic::{Compression, Encoding};
 use parquet::errors::ParquetError;
 use parquet::file::metadata::KeyValue;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
+use parquet::schema::types::ColumnPath;
 
 use super::row::Row;
 use crate::error::{Error, Result};
@@ -52,8 +53,16 @@ fn writer(fields: &[Field]) -> std::result::Result<ArrowWriter<Vec<u8>>, Parquet
         .set_statistics_enabled(EnabledStatistics::None)
         .set_dictionary_enabled(false)
         .set_key_value_metadata(Some(stamps().map(|(key, value)| KeyValue::new(key, value)).into()));
-    for field in fields.iter().filter(|field| *field.data_type() == DataType::Utf8) {
-        properties = properties.set_column_dictionary_enabled(field.name().as_str().into(), true);
+    for field in fields {
+        let column = || ColumnPath::from(field.name().as_str());
+        properties = match field.data_type() {
+            DataType::Utf8 => properties.set_column_dictionary_enabled(column(), true),
+            // Rows are in order of run and time, so differences are smaller than Snappy would make the values.
+            DataType::Timestamp(..) | DataType::Int32 => properties
+                .set_column_encoding(column(), Encoding::DELTA_BINARY_PACKED)
+                .set_column_compression(column(), Compression::UNCOMPRESSED),
+            _ => properties,
+        };
     }
     ArrowWriter::try_new(Vec::new(), Arc::new(Schema::new(fields.to_vec())), Some(properties.build()))
 }

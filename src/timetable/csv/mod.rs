@@ -11,6 +11,7 @@ use super::fit::Geometry;
 use super::plan::{MOST_CALLS_OF_A_NUMBER, Plan, Reading};
 use super::{Calendar, PlannedCall, PlannedTrain, times};
 use crate::error::{Error, Faults, Result};
+use crate::input::memo::Memo;
 use crate::input::table::{Cell, Column, Row, Table};
 use crate::input::text::{fold, number_key};
 use crate::line::Line;
@@ -54,15 +55,28 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Plan> {
 fn rows_by_number(table: &Table, reading: &mut Reading) -> Result<Vec<Numbered>> {
     let mut directions = reading.line.map(Line::directions).unwrap_or_default();
     let (mut numbers, mut places, mut faults) = (Vec::<Numbered>::new(), FxHashMap::default(), Faults::default());
-    let (mut stations, mut last_place) = (FxHashMap::default(), None);
+    let (mut stations, mut last_place, mut last_train) = (Memo::default(), None, None);
     table.parse_rows(&mut faults, |row| {
-        let (calendar, train) = (calendar(row.cell("calendar"))?, Name::new(undefused(&row.cell("train").code()?)));
-        let direction = directions.adopt(undefused(row.cell("direction").text()?));
-        let written = row.cell("station").name()?;
-        let station = *stations.entry(written).or_insert_with(|| reading.stations.resolve(undefused(&written), &[]));
-        let class = row.optional("class", Cell::text)?.map(|class| Name::new(undefused(class)));
+        // A train's rows usually stand together, and all but the first are spared reading these again.
+        let written = ["calendar", "train", "direction", "class"].map(|column| row.cell(column).as_written());
+        let (calendar, train, direction, class, known_place) = match last_train {
+            Some((same, (calendar, train, direction, class))) if same == written => {
+                (calendar, train, direction, class, last_place)
+            }
+            _ => (
+                calendar(row.cell("calendar"))?,
+                Name::new(undefused(&row.cell("train").code()?)),
+                directions.adopt(undefused(row.cell("direction").text()?)),
+                row.optional("class", Cell::text)?.map(|class| Name::new(undefused(class))),
+                None,
+            ),
+        };
+        let station = row.cell("station").text()?;
+        let station = stations.get_or(station, || reading.stations.resolve(undefused(station), &[]));
         let call_row = CallRow { line: row.line(), train, class, call: call(row, station)? };
-        let place = *places.entry((calendar, number_key(&train), direction)).or_insert(numbers.len());
+        let place = known_place
+            .unwrap_or_else(|| *places.entry((calendar, number_key(&train), direction)).or_insert(numbers.len()));
+        last_train = Some((written, (calendar, train, direction, class)));
         match numbers.get_mut(place) {
             Some(numbered) => {
                 numbered.together &= last_place == Some(place);
@@ -81,13 +95,19 @@ fn rows_by_number(table: &Table, reading: &mut Reading) -> Result<Vec<Numbered>>
 
 fn call(row: Row, station: Name) -> Result<PlannedCall> {
     // Printed timetables mark a pass in the place of its time.
-    let marks_pass = |column| matches!(row.cell(column).text(), Ok("レ" | "ﾚ" | "通過"));
-    let time = |column| if marks_pass(column) { Ok(None) } else { row.optional(column, Cell::clock_s) };
+    let mut marks_pass = false;
+    let mut time = |cell: Cell| match cell.text()? {
+        "レ" | "ﾚ" | "通過" => {
+            marks_pass = true;
+            Ok(None)
+        }
+        _ => cell.clock_s().map(Some),
+    };
     Ok(PlannedCall {
         station,
-        arrival_s: time("arrival")?,
-        departure_s: time("departure")?,
-        stops: row.optional("stops", Cell::flag)?.unwrap_or(!marks_pass("arrival") && !marks_pass("departure")),
+        arrival_s: row.optional("arrival", &mut time)?.flatten(),
+        departure_s: row.optional("departure", &mut time)?.flatten(),
+        stops: row.optional("stops", Cell::flag)?.unwrap_or(!marks_pass),
     })
 }
 
