@@ -2,6 +2,7 @@
 
 mod capacity;
 mod compare;
+mod demo;
 mod grid;
 mod hold;
 mod query;
@@ -13,7 +14,7 @@ use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::{Error, Result};
 use crate::progress::Progress;
@@ -38,6 +39,7 @@ impl From<Status> for ExitCode {
 /// Mines railway signalling logs for headways, delays and their causes
 #[derive(Parser)]
 #[command(name = "railmine", version, max_term_width = 110)]
+#[command(after_help = "Examples:\n  railmine demo my-demo\n  railmine run pipeline.toml")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -58,6 +60,14 @@ enum Command {
     Hold(hold::Command),
     #[command(flatten)]
     Capacity(capacity::Command),
+    Demo(demo::Arguments),
+    /// Print a script that completes railmine's commands in a shell
+    #[command(
+        after_help = "Example:\n  railmine completions bash > ~/.local/share/bash-completion/completions/railmine"
+    )]
+    Completions {
+        shell: clap_complete::Shell,
+    },
 }
 
 /// Runs a command line, whose first word is the program's name. Results go to standard output and messages to
@@ -88,6 +98,12 @@ fn run_words(words: Vec<OsString>) -> Status {
 fn dispatch(command: Command, progress: &Progress) -> Result<Status> {
     match command {
         Command::Stages(command) => return stages::run(command, progress),
+        Command::Demo(arguments) => return demo::run(&arguments, progress),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "railmine", &mut script);
+            print(script)
+        }
         Command::Query(arguments) => query::run(&arguments),
         Command::Compare(command) => compare::run(command, progress),
         Command::Setup(command) => setup::run(command, progress),

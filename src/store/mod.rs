@@ -19,7 +19,7 @@ use chrono_tz::Tz;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-pub use atomic::write_file;
+pub use atomic::{holds, write_file};
 use row::Row;
 
 use crate::error::{Error, Result};

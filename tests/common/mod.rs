@@ -55,6 +55,14 @@ impl Folder {
         Self(tempfile::tempdir().unwrap())
     }
 
+    /// For a `static`, which is never dropped: it lies in the target folder, and the next run empties it.
+    pub fn kept(name: &str) -> Self {
+        let parent = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+        let _ = fs::remove_dir_all(&parent);
+        fs::create_dir_all(&parent).unwrap();
+        Self(tempfile::tempdir_in(parent).unwrap())
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
