@@ -153,7 +153,9 @@ def silence_circuit(line: Path, circuit: dict[str, str], hours: tuple[str, str] 
 def failures(scratch: Path) -> Iterator[Check]:
     original = make(scratch / "original", "--days", "2", "--faulty", "--seed", "7")
     circuits = rows(original / "circuits.csv")
-    platforms = [row for row in circuits if row["circuit"] in {stop["circuit"] for stop in rows(original / "stops.csv")}]
+    platforms = [
+        row for row in circuits if row["circuit"] in {stop["circuit"] for stop in rows(original / "stops.csv")}
+    ]
     for number, dead in enumerate((circuits[20], circuits[41], platforms[0], platforms[5], platforms[-1])):
         line = shutil.copytree(original, scratch / f"dead{number}")
         start, end = (("07:30", "07:40"), ("08:05", "08:15"))[number % 2]
@@ -161,7 +163,9 @@ def failures(scratch: Path) -> Iterator[Check]:
             keep_lines(line, name, lambda fields, start=start, end=end: not start <= fields[0] < end, slice(1))  # type: ignore[misc]
         silence_circuit(line, dead)
         yield at_least(f"an outage from {start}, and {dead['circuit']} dead", line, 98, 99.9)
-        noted = query(line / "out", "anomalies", "kind, circuit, count(*)", "kind in ('outage', 'dead_circuit') group by all")
+        noted = query(
+            line / "out", "anomalies", "kind, circuit, count(*)", "kind in ('outage', 'dead_circuit') group by all"
+        )
         yield f"noted as {noted}", sorted(noted, key=str) == [("dead_circuit", dead["circuit"], 2), ("outage", None, 1)]
     line = shutil.copytree(original, scratch / "stuck")
     for path in line.glob("logs/*/track.csv"):
@@ -185,7 +189,9 @@ def stuck_and_stepped(lines: list[Line], circuit: dict[str, str]) -> Iterator[Li
 
 def query(out: Path, table: str, columns: str, where: str = "true") -> list[tuple[object, ...]]:
     files = out / "tables" / table / "**/*.parquet"
-    return duckdb.sql(f"select {columns} from read_parquet('{files}', hive_partitioning = true) where {where}").fetchall()
+    return duckdb.sql(
+        f"select {columns} from read_parquet('{files}', hive_partitioning = true) where {where}"
+    ).fetchall()
 
 
 def real(scratch: Path) -> Iterator[Check]:
