@@ -5,6 +5,7 @@ use chrono::{Datelike, NaiveDate};
 use super::draw::grouped;
 use crate::language::{Language, say};
 use crate::name::Name;
+use crate::tables::RunId;
 use crate::time::clock_text;
 use crate::timetable::DayKind;
 
@@ -66,8 +67,9 @@ pub fn calendar(language: Language, kind: DayKind) -> &'static str {
     }
 }
 
-pub fn train(language: Language, train: Option<Name>) -> String {
-    train.map_or_else(|| language.pick("(no number)", "（列番不明）").into(), |train| train.to_string())
+/// A run with no train number goes by its `run_id`.
+pub fn train(language: Language, train: Option<Name>, run: RunId) -> String {
+    train.map_or_else(|| say!(language, "run {run}", "走行{run}"), |train| train.to_string())
 }
 
 pub fn section(language: Language, direction: Name, from: Name, to: Name) -> String {

@@ -99,7 +99,7 @@ fn most_delayed(site: &Site, date: NaiveDate, events: &[StationEvent]) -> Table 
     );
     Table::new(header).rows(delayed.into_iter().take(DELAYED_TRAINS).map(|(delay_s, event)| {
         let at = event.arrival_at.or(event.departure_at).map(|at| clock_text(site.clock.clock_s(date, at)));
-        let train = wording::train(site.language, event.train);
+        let train = wording::train(site.language, event.train, event.run_id);
         [
             train.into(),
             event.direction.into(),
@@ -151,7 +151,7 @@ fn off_plan(site: &Site, runs: &[Run]) -> Option<Block> {
             RunStatus::Unseen => language.pick("Not found; it may have run", "未確認（運転した可能性あり）"),
         };
         let station = |station: Option<Name>| station.map_or(Cell::from("–"), Cell::from);
-        let train = wording::train(language, run.train).into();
+        let train = wording::train(language, run.train, run.run_id.unwrap_or_default()).into();
         Some([train, run.direction.into(), station(run.first_station), station(run.last_station), status.into()])
     };
     let rows: Vec<_> = runs.iter().filter_map(row).collect();
@@ -219,7 +219,7 @@ fn longest_holds(site: &Site, occupations: &Occupations) -> impl Iterator<Item =
         let stretch = route.iter().skip(at.saturating_sub(MOST_CIRCUITS / 2)).take(MOST_CIRCUITS - 3);
         let circuits: Vec<Name> = stretch.map(|passage| passage.circuit).collect();
         let train =
-            |run| wording::train(site.language, occupations.of_run(run).first().and_then(|passage| passage.train));
+            |run| wording::train(site.language, occupations.of_run(run).first().and_then(|passage| passage.train), run);
         let (own, ahead, lost) =
             (train(worst.run_id), train(worst.by_run_id?), wording::duration(site.language, total_s(spell)));
         let circuit = worst.circuit;

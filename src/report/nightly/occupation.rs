@@ -98,19 +98,20 @@ impl Scene {
         marked: Option<Name>,
     ) -> Chart {
         let language = site.language;
+        let train = |passage: &Passage| wording::train(language, passage.train, passage.run_id);
         let series = |name: String, colour: Colour, passages: Vec<&Passage>| {
             let area = |passage: &&Passage| {
                 let row =
                     self.circuits.iter().position(|&circuit| circuit == passage.circuit).unwrap_or_default() as f64;
                 [seconds(passage.drop_at), seconds(passage.pickup_at), row - 0.42, row + 0.42]
             };
-            let labels = passages.iter().map(|passage| wording::train(language, passage.train));
+            let labels = passages.iter().map(|passage| train(passage));
             (!passages.is_empty()).then(|| Series::boxes(name, passages.iter().map(area)).labels(labels).colour(colour))
         };
         let (held, free): (Vec<_>, Vec<_>) =
             self.own.iter().partition(|passage| self.held_on.contains(&passage.circuit));
-        let own = wording::train(language, self.own[0].train);
-        let ahead = wording::train(language, self.ahead.first().and_then(|passage| passage.train));
+        let own = train(&self.own[0]);
+        let ahead = self.ahead.first().map(train).unwrap_or_default();
         let ahead = match held.is_empty() {
             true => say!(language, "{ahead}, ahead", "先行 {ahead}"),
             false => say!(language, "{ahead}, in the way", "支障した先行 {ahead}"),

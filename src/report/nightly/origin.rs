@@ -55,7 +55,10 @@ fn page(site: &Site, origin: &Origin, days: &[&OriginDay], steps: &[&RouteStep])
     let whole = (view.0 - HOUR_S / 2.0, view.1 + HOUR_S);
     let (traffic, time) = (traffic.between(whole), Axis::clock(language).range(whole.0, whole.1).view(view.0, view.1));
     let mark = |chart: Chart| {
-        chart.mark_spot(origin.planned_s, corridor.position(station).unwrap_or(f64::NAN), format!("{train} {station}"))
+        let position = corridor.position(station).unwrap_or(f64::NAN);
+        let caption =
+            language.pick("The ring marks the origin, at its planned time.", "丸印は発生源（計画時刻の位置）です。");
+        chart.mark_spot(origin.planned_s, position, format!("{train} {station}")).caption(caption)
     };
     page.section("route", language.pick("How it spreads", "伝播経路"));
     match steps {

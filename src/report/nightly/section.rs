@@ -14,6 +14,7 @@ use crate::language::{Language, say};
 use crate::name::Name;
 use crate::report::draw::{Axis, Block, Chart, Colour, KeyFigure, Page, Series, grouped};
 use crate::report::wording;
+use crate::stats;
 use crate::time::Time;
 
 const MOST_POINTS: usize = 1000;
@@ -182,20 +183,26 @@ fn headways(language: Language, (_, from, to): Section, cases: &[&Case]) -> Opti
     let (least_s, most_s) = (leaving().reduce(f64::min)?, leaving().reduce(f64::max)?);
     let series = |name: &str, good: bool, colour: Colour| {
         let shown = cases.iter().step_by(cases.len().div_ceil(MOST_POINTS)).filter(move |case| case.good == good);
-        let label = |case: &&Case| format!("{} {}", case.service_date, wording::train(language, case.follower));
+        let label = |case: &&Case| {
+            format!("{} {}", case.service_date, wording::train(language, case.follower, case.follower_run_id))
+        };
         let point = |case: &&Case| (case.departure_headway_s, case.arrival_headway_s);
         Series::points(name, shown.clone().map(point)).labels(shown.map(label)).colour(colour)
+    };
+    let tight_s = 1.5 * stats::median(&mut leaving().collect::<Vec<_>>())?;
+    let axis = |title: String| {
+        if tight_s < most_s { Axis::number(title).view(0.8 * least_s, tight_s) } else { Axis::number(title) }
     };
     let unchanged = Series::line(language.pick("Unchanged", "変化なし"), [(least_s, least_s), (most_s, most_s)]);
     let chart = Chart::new(
         language.pick("Departure headway against arrival headway", "発時隔と着時隔"),
-        Axis::number(say!(language, "Headway leaving {from} (s)", "{from}の発時隔（秒）")),
-        Axis::number(say!(language, "Headway reaching {to} (s)", "{to}の着時隔（秒）")),
+        axis(say!(language, "Headway leaving {from} (s)", "{from}の発時隔（秒）")),
+        axis(say!(language, "Headway reaching {to} (s)", "{to}の着時隔（秒）")),
     )
     .with(series(language.pick("Good", "良"), true, Colour::Blue))
     .with(series(language.pick("Bad", "不良"), false, Colour::Orange))
     .with(unchanged.colour(Colour::Ink).dashed().width(1.0));
-    Some(chart.height(260).caption(language.pick(
+    Some(chart.height(260).zoomable().caption(language.pick(
         "A sample of the cases. A good one may lie above the line where the timetable plans a wider gap.",
         "事例の一部を示します。計画上時隔が開く組では、「良」でも線より上になります。",
     )))

@@ -76,6 +76,7 @@ impl Samples {
 /// A station in one direction.
 #[derive(Default)]
 pub struct Place {
+    pub events: usize,
     pub dwell_s: Samples,
     pub delay_s: Samples,
     /// Between departures; where there are none, as at the end of the line, between arrivals.
@@ -125,6 +126,7 @@ impl Place {
     }
 
     fn absorb(&mut self, other: Self) {
+        self.events += other.events;
         self.dwell_s.absorb(other.dwell_s);
         self.delay_s.absorb(other.delay_s);
         let own = self.headway_s.iter_mut().chain(&mut self.headway_ratio);
@@ -188,6 +190,7 @@ impl Spread {
             for (index, event) in run.iter().enumerate() {
                 let Some(slot) = event.arrival_at.or(event.departure_at).map(slot) else { continue };
                 let place = day.places.entry((event.direction, event.station)).or_default();
+                place.events += 1;
                 place.dwell_s.add(slot, event.dwell_s.filter(|&dwell_s| event.stops && dwell_s >= 0.0));
                 place.delay_s.add(slot, event.arrival_delay_s.or(event.departure_delay_s));
                 let Some(before) = index.checked_sub(1).map(|index| &run[index]) else { continue };

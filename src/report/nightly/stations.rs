@@ -23,6 +23,8 @@ use crate::timetable::DayKind;
 const MOST_POINTS: usize = 1500;
 /// A junction has two ways in; any more are trains that skipped a station's record.
 const MOST_APPROACHES: usize = 2;
+/// A station that only the odd diverted train calls at keeps its own page, but would distort the line's charts.
+const LEAST_SHARE_OF_TRAFFIC: f64 = 0.005;
 
 /// A direction's stations in the order of the diagram.
 struct Along<'a> {
@@ -62,12 +64,15 @@ pub fn write(site: &Site, dates: &[NaiveDate]) -> Result<Vec<String>> {
         )));
     }
     for (index, &direction) in directions.iter().enumerate() {
-        let places =
+        let mut places: Vec<(Name, &Place)> =
             stations.iter().filter_map(|&station| Some((station, spread.places.get(&(direction, station))?))).collect();
+        let busiest = places.iter().map(|(_, place)| place.events).max().unwrap_or_default();
+        places.retain(|(_, place)| place.events as f64 >= LEAST_SHARE_OF_TRAFFIC * busiest as f64);
         let (along, calendar) = (Along { direction, places }, wording::calendar(language, main_calendar(site)));
         page.section(format!("direction-{index}"), format!("{direction} · {calendar}"));
-        page.add(Block::beside([delay_map(site, &along), bunching_map(site, &along)]));
-        page.add(Block::beside(profiles(site, &along)));
+        page.extend(arranged(
+            [vec![delay_map(site, &along), bunching_map(site, &along)], profiles(site, &along)].concat(),
+        ));
         page.add(Block::fold(language.pick("The figures", "数値を見る"), [table(site, &along)]));
     }
     let write_station =
@@ -75,6 +80,18 @@ pub fn write(site: &Site, dates: &[NaiveDate]) -> Result<Vec<String>> {
     let mut paths: Vec<String> = stations.par_iter().map(write_station).collect::<Result<_>>()?;
     paths.push(site.save(site::STATIONS, &page)?);
     Ok(paths)
+}
+
+/// The charts in pairs, and then each reason for a missing one, once.
+fn arranged(blocks: Vec<Block>) -> Vec<Block> {
+    let (mut charts, mut excuses) = (Vec::new(), BTreeSet::new());
+    for block in blocks {
+        match block {
+            Block::Absent { text } => drop(excuses.insert(text)),
+            chart => charts.push(chart),
+        }
+    }
+    [Block::beside(charts)].into_iter().chain(excuses.into_iter().map(Block::absent)).collect()
 }
 
 /// What is drawn for every station.
@@ -165,7 +182,10 @@ fn delay_map(site: &Site, along: &Along) -> Block {
     let worst_tenth = |place: &Place| {
         place.delay_s.by_hour(main_calendar(site)).into_iter().map(|(hour, band)| (hour, band[2])).collect()
     };
-    let scale = Scale::heat(language.pick("Delay (s)", "遅延（秒）"), &[15.0, 30.0, 60.0, 120.0, 180.0]);
+    let overall = along.places.iter().filter_map(|(_, place)| place.delay_s.overall(main_calendar(site)));
+    let usual_s = stats::median(&mut overall.map(|band| band[2]).collect::<Vec<_>>()).unwrap_or_default();
+    let breaks = if usual_s < 120.0 { [15.0, 30.0, 60.0, 120.0, 180.0] } else { [60.0, 180.0, 300.0, 600.0, 900.0] };
+    let scale = Scale::heat(language.pick("Delay (s)", "遅延（秒）"), &breaks);
     heat_map(
         site,
         along,
@@ -265,8 +285,7 @@ fn station_page(site: &Site, dates: &[NaiveDate], spread: &Spread, directions: &
             blocks.push(hourly(site, Quantity::Running, title, Some(times)));
             blocks.extend(headway_scatter(language, from, station, approach).map(Block::from));
         }
-        blocks.sort_by_key(|block| matches!(block, Block::Absent { .. }));
-        page.section(format!("direction-{index}"), direction.as_str()).add(Block::beside(blocks));
+        page.section(format!("direction-{index}"), direction.as_str()).extend(arranged(blocks));
     }
     page
 }

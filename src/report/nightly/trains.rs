@@ -7,9 +7,10 @@ use rustc_hash::FxHashSet;
 
 use super::site::Site;
 use super::summary::{hour_of, mid_hour_s};
-use crate::language::{Language, say};
+use crate::language::Language;
 use crate::name::Name;
 use crate::report::draw::{Axis, Call, Chart, Corridor, Lines, Train, chromatic_by_direction};
+use crate::report::wording;
 use crate::stats;
 use crate::tables::StationEvent;
 use crate::time::{DayClock, HOUR_S, Time};
@@ -51,8 +52,7 @@ fn train(language: Language, clock: DayClock, run: &[StationEvent], is_plan: boo
         Call { station: event.station, arrival_s, departure_s, values }
     };
     let calls: Vec<Call> = run.iter().map(call).filter(|call| time_s(call).is_some()).collect();
-    let run_id = run[0].run_id;
-    let name = run[0].train.map_or_else(|| say!(language, "run {run_id}", "走行{run_id}"), |train| train.to_string());
+    let name = wording::train(language, run[0].train, run[0].run_id);
     Train { name, detail: detail(run[0].class, run[0].direction, &calls), calls }
 }
 

@@ -182,7 +182,9 @@ fn by_call(runs: &[Vec<Visit>]) -> Vec<Vec<Visit>> {
 /// As planned; as run, with the median delay; and as run, with the percentage of days on time.
 fn usual_call(visits: &[Visit], on_time_s: f64) -> [Call; 3] {
     let known = |of: &dyn Fn(&Visit) -> f32| -> Vec<f64> {
-        visits.iter().map(of).filter(|value| !value.is_nan()).map(f64::from).collect()
+        let values: Vec<f64> = visits.iter().map(of).filter(|value| !value.is_nan()).map(f64::from).collect();
+        // A time that few days have is of unusual days.
+        if 2 * values.len() >= visits.len() { values } else { Vec::new() }
     };
     let planned = [0, 1].map(|end| stats::median(&mut known(&|visit| visit.planned_s[end])));
     let mut delays = [0, 1].map(|end| known(&|visit| visit.actual_s[end] - visit.planned_s[end]));
