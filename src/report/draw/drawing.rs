@@ -14,7 +14,6 @@ const FONT_PX: f64 = 12.0;
 pub enum Anchor {
     Start,
     Middle,
-    End,
 }
 
 /// SVG in pixels, with y downward. It shrinks to fit the page, down to a size that can be read, and then scrolls.
@@ -89,7 +88,7 @@ impl Drawing {
     }
 
     fn lettering(&mut self, (x, y): (f64, f64), text: &str, anchor: Anchor, colour: Colour, weight: u32) {
-        let anchor = ["start", "middle", "end"][anchor as usize];
+        let anchor = ["start", "middle"][anchor as usize];
         let (x, y, fill) = (px(x), px(y + 0.35 * FONT_PX), colour.hex());
         let attributes: [(_, &dyn Display); 5] =
             [("x", &x), ("y", &y), ("text-anchor", &anchor), ("fill", &fill), ("font-weight", &weight)];

@@ -30,7 +30,7 @@ pub enum Block {
     Text { text: String },
     Note { text: String },
     Absent { text: String },
-    List { items: Vec<Cell>, numbered: bool },
+    Ranking { items: Vec<Cell> },
     Links { items: Vec<Cell> },
     KeyFigures { figures: Vec<KeyFigure> },
     Table { table: Table },
@@ -69,12 +69,8 @@ impl Block {
         Self::Absent { text: why.into() }
     }
 
-    pub fn list(items: impl IntoIterator<Item = impl Into<Cell>>) -> Self {
-        Self::List { items: items.into_iter().map(Into::into).collect(), numbered: false }
-    }
-
     pub fn ranking(items: impl IntoIterator<Item = impl Into<Cell>>) -> Self {
-        Self::List { items: items.into_iter().map(Into::into).collect(), numbered: true }
+        Self::Ranking { items: items.into_iter().map(Into::into).collect() }
     }
 
     /// A line of links, which is left out in print.
@@ -212,7 +208,7 @@ mod tests {
         let mut page = Page::new(Language::Japanese, name).subtitle(name).menu([Cell::from(name).link(name)]);
         page.section(name, name).text(name).add(Table::new([name]).rows([[Cell::from(name)]]));
         page.add(Block::fold(name, [Block::beside([Block::from(chart), drawing.into()])]));
-        page.add(Block::key_figures([KeyFigure::new(name, name).remark(name)])).add(Block::list([name]));
+        page.add(Block::key_figures([KeyFigure::new(name, name).remark(name)])).add(Block::ranking([name]));
         let html = page.html().unwrap();
         assert!(!html.contains("<b>&駅") && !html.contains("</script><b>"));
         assert!(html.contains("&lt;b&gt;&amp;駅") && html.contains("\\u003c/script>\\u003cb>&駅"));

@@ -113,7 +113,7 @@ pub fn write(site: &Site) -> Result<()> {
     if site.crossings.is_empty() {
         let mut page = site.page(site::CROSSINGS, title);
         page.add(Block::absent(language.pick(
-            "No crossing is listed. Name a CSV file with the columns crossing and circuits as crossings under [report] in the pipeline file.",
+            "No crossing is listed. Under [report] in the pipeline file, set “crossings” to a CSV file with the columns “crossing” and “circuits”.",
             "踏切が登録されていません。crossing と circuits の列を持つ CSV ファイルを、パイプラインファイルの [report] の crossings に指定してください。",
         )));
         return site.save(site::CROSSINGS, &page).map(drop);
@@ -121,29 +121,7 @@ pub fn write(site: &Site) -> Result<()> {
     let listed = key(&(&site.crossings, site.clock));
     let inputs = |date| site.stamps(&[Occupied::TABLE], &[date]) + &listed;
     let days = cached(site, "crossings", site.dates, inputs, |date| closures_on(site, date))?;
-    let mut table = Table::new(language.pick(
-        [
-            "Crossing",
-            "Circuits",
-            "Calendar",
-            "Closed a day (min)",
-            "Worst hour",
-            "Closed in it (min)",
-            "Longest closure (s)",
-            "When",
-        ],
-        [
-            "踏切",
-            "軌道回路",
-            "曜日",
-            "1日の遮断（分）",
-            "最も長い時間帯",
-            "その遮断（分）",
-            "最長の連続遮断（秒）",
-            "発生日時",
-        ],
-    ));
-    let mut charts = Vec::new();
+    let (mut table, mut charts) = (empty_table(language), Vec::new());
     for (index, crossing) in site.crossings.iter().enumerate() {
         let unit = Axis::number(language.pick("Closed (minutes an hour)", "遮断時間（分/時）")).range(0.0, 60.0);
         let mut chart = Chart::new(crossing.name.as_str(), Axis::clock(language), unit).height(220);
@@ -174,6 +152,31 @@ fn mean_minutes(days: &[(NaiveDate, &Closures)]) -> BTreeMap<i32, f64> {
         *minutes.entry(hour).or_default() += closed_s / 60.0 / days.len() as f64;
     }
     minutes
+}
+
+fn empty_table(language: Language) -> Table {
+    Table::new(language.pick(
+        [
+            "Crossing",
+            "Circuits",
+            "Calendar",
+            "Closed a day (min)",
+            "Worst hour",
+            "Closed in it (min)",
+            "Longest closure (s)",
+            "When",
+        ],
+        [
+            "踏切",
+            "軌道回路",
+            "曜日",
+            "1日の遮断（分）",
+            "最も長い時間帯",
+            "その遮断（分）",
+            "最長の連続遮断（秒）",
+            "発生日時",
+        ],
+    ))
 }
 
 fn row(
