@@ -224,6 +224,14 @@ fn an_events_table_may_carry_the_train_numbers() {
 }
 
 #[test]
+fn a_log_of_other_lamps_is_warned_of() {
+    let folder = line();
+    service("08:00", 5).write(&folder, DATE);
+    folder.write(TRACK, folder.read(TRACK).replace(",1,000", ",2,000"));
+    events(&folder).ends(0, &["180 lines show no run"]);
+}
+
+#[test]
 fn an_empty_log_is_a_date_with_no_runs() {
     let folder = line();
     Log::default().write(&folder, DATE);

@@ -24,6 +24,8 @@ pub fn circuits_of_lamps(log: &Log, line: &Line) -> Result<Vec<Option<CircuitId>
         match (lamp.interlocking.as_deref().map(number_key), named) {
             (None, [only]) => Ok(Some(*only)),
             (None, []) => Ok(line.circuit(&lamp.name)),
+            // Where other lines do give their interlocking, this one is merely damaged.
+            (None, _) if log.lamps.iter().any(|other| other.interlocking.is_some()) => Ok(None),
             (None, _) => Err(Error::new(format!(
                 "several circuits are called {}, and the log does not say which. Set `source.columns.interlocking`.",
                 lamp.name

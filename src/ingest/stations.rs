@@ -74,6 +74,8 @@ impl StationRecords {
         if !table.has("arrival") && !table.has("departure") {
             return Err(Error::in_file(table.path(), "it has no column `arrival` or `departure`. Add one of them."));
         }
+        self.stations = std::mem::take(&mut self.stations).with_column(table, "station");
+        self.directions = std::mem::take(&mut self.directions).with_column(table, "direction");
         let (mut first_date, mut last_date, mut malformed) = (None, None, Vec::new());
         for row in table.rows() {
             let date = row.cell("service_date").date();

@@ -13,7 +13,7 @@ use super::midnight::Midnights;
 use crate::error::{Error, Result, excerpt};
 use crate::input::memo::Memo;
 use crate::input::pattern::Found;
-use crate::input::text::{decode_field, narrow, number_key, trim};
+use crate::input::text::{decode_field, number_key, trim};
 use crate::input::{lines, value};
 use crate::name::Name;
 use crate::tables::{Anomaly, AnomalyKind};
@@ -233,7 +233,7 @@ impl<'a> Reader<'a> {
         while fields.pop_if(|field| field.is_empty()).is_some() {}
         let mut take = || {
             let [time, between @ .., lit] = &fields[..] else { return None };
-            let lit = ["0", "1"].iter().position(|digit| narrow(lit) == *digit).filter(|_| between.len() == 5)? == 1;
+            let lit = value::flag(lit).filter(|_| between.len() == 5)?;
             let at = self.advance(midnights.place(micros(value::clock_s(time)?)), line, progress);
             self.take(kind, at, line, between.join(",").as_bytes(), lit).then_some(())
         };

@@ -56,6 +56,8 @@ pub struct Table {
     grid: Grid,
     first_row: usize,
     decimal_comma: bool,
+    /// Damaged text in it may have been replaced; see [`text::mend`].
+    is_mended: bool,
 }
 
 /// The row that is most like the header, and how many of the wanted columns it has.
@@ -83,7 +85,15 @@ impl Table {
         let header: Vec<String> = grid.cells(header_row).map(str::to_owned).collect();
         let columns = locate(columns, &header, |message| Error::at(path, grid.line(header_row), message))?;
         let decimal_comma = delimiter.is_some_and(|delimiter| uses_decimal_comma(&grid, delimiter));
-        let table = Self { path: path.into(), columns, header, grid, first_row: header_row + 1, decimal_comma };
+        let table = Self {
+            path: path.into(),
+            columns,
+            header,
+            grid,
+            first_row: header_row + 1,
+            decimal_comma,
+            is_mended: false,
+        };
         if table.grid.is_quoted {
             table.check_quotes()?;
         }
@@ -96,7 +106,8 @@ impl Table {
         if !bytes.starts_with(file::ZIP) {
             bytes = text::mend(&bytes).into_bytes();
         }
-        (!bytes.trim_ascii().is_empty()).then(|| Self::from_bytes(path, &bytes, columns)).transpose()
+        let read = || Ok(Self { is_mended: true, ..Self::from_bytes(path, &bytes, columns)? });
+        (!bytes.trim_ascii().is_empty()).then(read).transpose()
     }
 
     /// For a file whose columns go by position, and whose header may say anything or be absent.
@@ -104,7 +115,15 @@ impl Table {
         let width = |grid: &Grid| (0..grid.height().min(MOST_ROWS_ABOVE_HEADER)).map(|row| grid.cells(row).len()).sum();
         let (grid, _) = load(path, &file::read(path)?, width)?;
         let columns = columns.iter().enumerate().map(|(index, &name)| (name.to_owned(), Some(index))).collect();
-        Ok(Self { path: path.into(), columns, header: Vec::new(), grid, first_row: 0, decimal_comma: false })
+        Ok(Self {
+            path: path.into(),
+            columns,
+            header: Vec::new(),
+            grid,
+            first_row: 0,
+            decimal_comma: false,
+            is_mended: false,
+        })
     }
 
     pub fn path(&self) -> &Path {
@@ -273,6 +292,9 @@ impl<'a> Cell<'a> {
     }
 
     pub fn text(self) -> Result<&'a str> {
+        if self.row.table.is_mended && self.text.contains(char::REPLACEMENT_CHARACTER) {
+            return Err(self.is_not("whole text in UTF-8, UTF-16 or Shift_JIS"));
+        }
         if self.text.is_empty() { Err(self.is_not("a value")) } else { Ok(self.text) }
     }
 

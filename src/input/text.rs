@@ -46,7 +46,8 @@ pub fn mend(bytes: &[u8]) -> String {
     let bytes = &bytes[mark_length.unwrap_or(0)..];
     let spoilt = |text: &Cow<str>| text.matches(char::REPLACEMENT_CHARACTER).count();
     let mut text = marked.unwrap_or(UTF_8).decode_without_bom_handling(bytes).0;
-    if marked.is_none() && spoilt(&text) > 0 {
+    // Nearly any bytes decode as Shift_JIS, so it is tried only if most of the text is not UTF-8.
+    if marked.is_none() && 4 * spoilt(&text) > text.chars().filter(|c| !c.is_ascii()).count() {
         text = std::cmp::min_by_key(text, SHIFT_JIS.decode_without_bom_handling(bytes).0, spoilt);
     }
     let text = text.trim_end_matches(['\0', '\u{1a}']).replace('\0', "\u{fffd}");
@@ -102,9 +103,12 @@ pub fn fold(text: &str) -> String {
     if text.is_ascii() { text.to_ascii_lowercase() } else { narrow(text).nfkc().flat_map(char::to_lowercase).collect() }
 }
 
-/// As [`fold`], and without the leading zeros that Excel strips from a number.
+/// As [`fold`], and without the leading zeros that Excel strips from a number, or the `.0` that pandas adds.
 pub fn number_key(text: &str) -> String {
     let mut key = fold(text);
+    if let Some(whole) = key.strip_suffix(".0").filter(|whole| whole.bytes().all(|byte| byte.is_ascii_digit())) {
+        key.truncate(whole.len());
+    }
     if key.bytes().all(|byte| byte.is_ascii_digit()) {
         let zeros = key.len() - key.trim_start_matches('0').len();
         key.drain(..zeros.min(key.len().saturating_sub(1)));

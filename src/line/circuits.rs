@@ -32,7 +32,11 @@ pub fn read(path: &Path, line: &mut Line, faults: &mut Faults) -> Result<()> {
             format!("it has more than the limit of {MOST_ROWS} rows. Give each line a pipeline of its own."),
         ));
     }
-    let mut reader = Reader { line, by_log_key: FxHashMap::default(), directions: Spellings::default() };
+    let mut reader = Reader {
+        line,
+        by_log_key: FxHashMap::default(),
+        directions: Spellings::default().with_column(&table, "direction"),
+    };
     let mut pieces = Vec::new();
     for row in table.rows() {
         let piece = row.check_width().and_then(|()| reader.circuit(row)).and_then(|id| reader.piece(row, id, faults));

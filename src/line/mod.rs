@@ -1,6 +1,7 @@
 //! The railway's layout: track circuits and how they join, describer windows, and platforms.
 
 mod circuits;
+mod spellings;
 mod stops;
 mod windows;
 
@@ -8,9 +9,10 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
+pub use self::spellings::Spellings;
 use crate::error::{Faults, Result, did_you_mean, excerpt};
 use crate::input::settings::Section;
-use crate::input::text::{fold, number_key};
+use crate::input::text::number_key;
 use crate::name::Name;
 
 /// Indexes into the lists of a [`Line`].
@@ -172,40 +174,6 @@ impl Line {
         Spellings::of(
             self.pieces.iter().map(|piece| piece.direction).chain(self.stops.iter().map(|stop| stop.direction)),
         )
-    }
-}
-
-/// Gives one spelling to names that differ only in width or letter case: the first that it met.
-#[derive(Clone, Debug, Default)]
-pub struct Spellings {
-    by_key: FxHashMap<String, Name>,
-    names: Vec<Name>,
-}
-
-impl Spellings {
-    pub fn of(names: impl IntoIterator<Item = Name>) -> Self {
-        let mut spellings = Self::default();
-        for name in names {
-            spellings.adopt(&name);
-        }
-        spellings
-    }
-
-    pub fn find(&self, text: &str) -> Option<Name> {
-        self.by_key.get(&fold(text)).copied()
-    }
-
-    /// The known spelling of `text`, which becomes known if it is new.
-    pub fn adopt(&mut self, text: &str) -> Name {
-        *self.by_key.entry(fold(text)).or_insert_with(|| {
-            self.names.push(Name::new(text));
-            Name::new(text)
-        })
-    }
-
-    /// In the order in which they were met.
-    pub fn names(&self) -> &[Name] {
-        &self.names
     }
 }
 

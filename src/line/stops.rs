@@ -19,9 +19,11 @@ const COLUMNS: [Column; 7] = [
 ];
 
 pub fn read(path: &Path, line: &Line, faults: &mut Faults) -> Result<Vec<Stop>> {
-    let (mut stations, mut directions) = (Spellings::default(), line.directions());
+    let table = Table::read(path, &COLUMNS)?;
+    let mut stations = Spellings::default().with_column(&table, "station");
+    let mut directions = line.directions().with_column(&table, "direction");
     let mut first_lines = FxHashMap::default();
-    let stops = Table::read(path, &COLUMNS)?.parse_rows(faults, |row| {
+    let stops = table.parse_rows(faults, |row| {
         let offset =
             |column| row.optional(column, |cell| cell.number_in(-600.0..=600.0)).map(Option::unwrap_or_default);
         let stop = Stop {

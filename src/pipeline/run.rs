@@ -94,7 +94,7 @@ impl Job<'_> {
         }
         let with = |status| summary.dates.iter().filter(move |date| date.status == status).map(|date| date.date);
         summary.warnings = self.railway.warnings(with(DateStatus::Written));
-        summary.warnings.extend(summary::unusual_dates(&summary.dates, store)?);
+        summary.warnings.extend(summary::unusual_dates(&summary.dates, store, until > Stage::Ingest)?);
         summary.warnings.iter().for_each(|warning| progress.warn(warning));
         let [written, up_to_date, failed] =
             [DateStatus::Written, DateStatus::UpToDate, DateStatus::Failed].map(|status| with(status).count());

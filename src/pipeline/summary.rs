@@ -14,6 +14,8 @@ use crate::tables::Day;
 /// A date is compared with this many stored dates before it, of which those of its own calendar count.
 const USUAL_DAYS: usize = 28;
 const LEAST_USUAL_DAYS: usize = 2;
+/// A log this long should show at least one.
+const LINES_OF_A_RUN: i64 = 50;
 const LEAST_SHARE_OF_LINES: f64 = 0.7;
 const MOST_FALL_IN_NAMED_SHARE: f64 = 0.1;
 
@@ -103,8 +105,8 @@ impl StageSummary {
     }
 }
 
-/// For the dates that were written, each against the stored dates before it.
-pub fn unusual_dates(dates: &[DateSummary], store: &Store) -> Result<Vec<String>> {
+/// For the dates that were written, each against the stored dates before it. Unless `traced`, no runs are expected.
+pub fn unusual_dates(dates: &[DateSummary], store: &Store, traced: bool) -> Result<Vec<String>> {
     let stored = store.dates(Day::TABLE)?;
     let mut days: std::collections::BTreeMap<_, _> =
         dates.iter().filter_map(|one| Some((one.date, one.day?))).collect();
@@ -123,12 +125,12 @@ pub fn unusual_dates(dates: &[DateSummary], store: &Store) -> Result<Vec<String>
             .filter(|other| other.calendar == day.calendar)
             .copied()
             .collect();
-        warnings.extend(unusual(&day, &usual).into_iter().map(|warning| format!("{date}: {warning}")));
+        warnings.extend(unusual(&day, &usual, traced).into_iter().map(|warning| format!("{date}: {warning}")));
     }
     Ok(warnings)
 }
 
-fn unusual(day: &Day, others: &[Day]) -> Vec<String> {
+fn unusual(day: &Day, others: &[Day], traced: bool) -> Vec<String> {
     let usual = |measure: fn(&Day) -> Option<f64>| {
         let mut values: Vec<f64> = others.iter().filter_map(measure).collect();
         measure(day).zip(median(&mut values).filter(|_| values.len() >= LEAST_USUAL_DAYS))
@@ -144,6 +146,12 @@ fn unusual(day: &Day, others: &[Day]) -> Vec<String> {
         let (share, usual) = (100.0 * share, 100.0 * usual);
         warnings.push(format!(
             "only {share:.0}% of runs are named, against the usual {usual:.0}%. Check the window log and the timetable."
+        ));
+    }
+    if day.lines >= LINES_OF_A_RUN && day.runs == 0 && traced {
+        warnings.push(format!(
+            "{} lines show no run. `railmine check` shows where the layout and the logs disagree.",
+            day.lines
         ));
     }
     if day.outage_s > 0.0 {
