@@ -81,10 +81,14 @@ fn from_windows(runs: &[Run], ingested: &Ingested, line: &Line, votes: &mut [Vec
     let visits = visits(runs, line, &areas_of_circuit, area_by_circuits.len());
     // The lines come in order of time, so a visit that is over need never be looked at again.
     let mut first_open = vec![0; visits.len()];
-    let lines = &ingested.log.window_lines;
+    let mut stacked = vec![0; visits.len()];
+    areas.iter().flatten().for_each(|&area| stacked[area] += 1);
+    let (lines, mut latest) = (&ingested.log.window_lines, vec![None::<&WindowLine>; areas.len()]);
     for (index, seen) in lines.iter().enumerate() {
         let Some(area) = areas[usize::from(seen.window)].filter(|_| !seen.train.is_empty()) else { continue };
-        if is_shift(lines, index, |window| areas[usize::from(window)] == Some(area)) {
+        let before = latest[usize::from(seen.window)].replace(seen);
+        let repeats = before.is_some_and(|before| (before.train, before.lit) == (seen.train, seen.lit));
+        if repeats || stacked[area] > 1 && is_shift(lines, index, |window| areas[usize::from(window)] == Some(area)) {
             continue;
         }
         let visits = &visits[area];
@@ -105,7 +109,7 @@ fn from_windows(runs: &[Run], ingested: &Ingested, line: &Line, votes: &mut [Vec
 
 /// For each area, in order of entry.
 fn visits(runs: &[Run], line: &Line, areas_of_circuit: &[Vec<usize>], areas: usize) -> Vec<Vec<Visit>> {
-    let mut visits: Vec<Vec<Visit>> = vec![Vec::new(); areas];
+    let mut visits: Vec<Vec<Visit>> = (0..areas).map(|_| Vec::with_capacity(runs.len() / 2)).collect();
     for (number, run) in runs.iter().enumerate() {
         for (index, passage) in run.passages.iter().enumerate() {
             let (starts, ends) = (index < run.shared_at_start, index + run.shared_at_end >= run.passages.len());
@@ -139,14 +143,14 @@ fn visits(runs: &[Run], line: &Line, areas_of_circuit: &[Vec<usize>], areas: usi
     visits
 }
 
-/// Whether the number only moved up the stack, or the line repeats an earlier one.
+/// Whether the number only moved from one window of a stack to another.
 fn is_shift(lines: &[WindowLine], index: usize, in_area: impl Fn(u16) -> bool) -> bool {
     let seen = &lines[index];
     let near = |other: &&WindowLine| (other.at.0 - seen.at.0).abs() <= SHIFT;
-    let same = |other: &&WindowLine| other.train == seen.train && in_area(other.window);
-    let moved = |other: &WindowLine| other.lit != seen.lit && other.window != seen.window;
-    lines[..index].iter().rev().take_while(near).filter(same).any(|other| other.lit == seen.lit || moved(other))
-        || lines[index + 1..].iter().take_while(near).filter(same).any(moved)
+    let moved = |other: &WindowLine| {
+        other.train == seen.train && other.lit != seen.lit && other.window != seen.window && in_area(other.window)
+    };
+    lines[..index].iter().rev().take_while(near).any(moved) || lines[index + 1..].iter().take_while(near).any(moved)
 }
 
 /// The visit whose entry or exit the line marks, or else the only one that was there at the time.

@@ -3,6 +3,7 @@
 
 mod by_timetable;
 mod calls;
+mod chains;
 mod disagreements;
 mod evidence;
 mod gaps;

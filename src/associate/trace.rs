@@ -1,9 +1,10 @@
 //! Follows the links into runs, and starts a new one wherever a train turns back.
 
+use super::chains::{self, Step};
 use super::links::{Links, SLACK_S};
 use super::run::{Passage, Run};
 use super::{LONGEST_STAND_S, infer};
-use crate::ingest::{Ingested, Occupation};
+use crate::ingest::Ingested;
 use crate::line::{CircuitId, Line, PieceId};
 use crate::tables::{Anomaly, AnomalyKind};
 use crate::time::Span;
@@ -11,33 +12,11 @@ use crate::time::Span;
 /// With fewer logged times than this, a chain is noise and not a train.
 const LEAST_LOGGED_TIMES: usize = 3;
 
-/// A train set on one circuit, before its direction is known.
-#[derive(Clone, Copy)]
-struct Step {
-    span: Span,
-    /// Whether the drop and the pickup were logged. If not, `span` holds their bounds.
-    logged: [bool; 2],
-    circuit: u32,
-    /// The occupation that it stands for, if there is one.
-    index: Option<u32>,
-}
-
-impl Step {
-    fn of(index: usize, occupation: &Occupation) -> Self {
-        let (span, logged) =
-            (Span { from: occupation.drop, to: occupation.pickup }, [!occupation.drop_lost, !occupation.pickup_lost]);
-        Self { span, logged, circuit: occupation.circuit() as u32, index: Some(index as u32) }
-    }
-
-    fn circuit(&self) -> CircuitId {
-        self.circuit as CircuitId
-    }
-}
-
 pub fn runs(links: &Links, ingested: &Ingested, line: &Line, day: Span) -> (Vec<Run>, Vec<Anomaly>) {
     let mut tracer = Tracer { links, ingested, line, day, runs: Vec::new(), anomalies: Vec::new(), steps: Vec::new() };
-    for start in (0..ingested.occupations.all.len()).filter(|&index| links.entered(index).is_none()) {
-        tracer.follow(start);
+    chains::for_each(links, &ingested.occupations, |chain| {
+        std::mem::swap(&mut tracer.steps, chain);
+        tracer.mend();
         let logged = tracer.steps.iter().flat_map(|step| step.logged).filter(|&logged| logged).take(LEAST_LOGGED_TIMES);
         if tracer.steps.len() < 2 || logged.count() < LEAST_LOGGED_TIMES {
             tracer.set_aside();
@@ -45,7 +24,7 @@ pub fn runs(links: &Links, ingested: &Ingested, line: &Line, day: Span) -> (Vec<
             tracer.extend_onto_shared_circuits();
             tracer.cut_into_runs();
         }
-    }
+    });
     (tracer.runs, tracer.anomalies)
 }
 
@@ -61,23 +40,13 @@ struct Tracer<'a> {
 }
 
 impl Tracer<'_> {
-    fn follow(&mut self, start: usize) {
-        let occupations = &self.ingested.occupations;
-        // The chain first and its occupations after, so that their loads from memory need not wait on each other.
-        let chain: Vec<usize> = std::iter::successors(Some(start), |&from| self.links.next(from)).collect();
-        self.steps.clear();
-        self.steps.extend(chain.iter().map(|&index| Step::of(index, &occupations[index])));
-        let needs_mending =
-            |(from, pair): (&usize, &[Step])| pair[0].circuit == pair[1].circuit || self.links.mends.contains_key(from);
-        if chain.iter().zip(self.steps.windows(2)).any(needs_mending) {
-            self.mend(&chain);
-        }
-    }
-
     /// Adds the circuits that were skipped, and makes one step of two on the same circuit.
-    fn mend(&mut self, chain: &[usize]) {
-        let onward = self.steps.split_off(1);
-        for ((&from, &to), mut step) in chain.iter().zip(&chain[1..]).zip(onward) {
+    fn mend(&mut self) {
+        let is_mended = |step: &Step| step.index.is_some_and(|from| self.links.mends.contains_key(&(from as usize)));
+        let first = self.steps.windows(2).position(|pair| pair[0].circuit == pair[1].circuit || is_mended(&pair[0]));
+        let Some(first) = first else { return };
+        for mut step in self.steps.split_off(first + 1) {
+            let [from, to] = [self.steps[self.steps.len() - 1], step].map(|step| step.index.unwrap_or(0) as usize);
             let last = self.steps.len() - 1;
             if let Some(mend) = self.links.mends.get(&from) {
                 self.steps[last].logged[1] &= !mend.late_pickup;

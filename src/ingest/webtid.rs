@@ -179,15 +179,7 @@ impl<'a> Reader<'a> {
 
     #[inline(never)]
     fn take_window(&mut self, at: Time, line: LineRef, fields: &[u8], lit: bool) -> Option<()> {
-        let (mut commas, mut count) = ([0; 8], 0);
-        for (index, &byte) in fields.iter().enumerate() {
-            commas[count % 8] = index;
-            count += usize::from(byte == b',');
-        }
-        if count != 4 {
-            return None;
-        }
-        let (window, train) = (&fields[..commas[1]], &fields[commas[1] + 1..commas[2]]);
+        let (window, train) = fields.split_at(fields.iter().enumerate().filter(|(_, byte)| **byte == b',').nth(1)?.0);
         let window = self.windows.get(window).unwrap_or_else(|| self.new_window(window))?;
         let train = self.trains.get(train).unwrap_or_else(|| self.new_train(train))?;
         self.log.window_lines.push(WindowLine { at, train, line, window, lit });
@@ -209,10 +201,12 @@ impl<'a> Reader<'a> {
     }
 
     #[cold]
-    fn new_train(&mut self, number: &[u8]) -> Option<Name> {
-        let text = decode_field(number);
-        let train = is_clean(&text).then(|| code(&text));
-        self.trains.insert(number, train)
+    fn new_train(&mut self, number_and_duties: &[u8]) -> Option<Name> {
+        let train = match decode_field(number_and_duties).split(',').collect::<Vec<_>>()[..] {
+            ["", number, _, _] if is_clean(number) => Some(code(number)),
+            _ => None,
+        };
+        self.trains.insert(number_and_duties, train)
     }
 
     /// The slow way, for a line that a spreadsheet or an editor has saved, or that is damaged.

@@ -18,7 +18,7 @@ impl<V> Default for Memo<V> {
 }
 
 impl<V: Copy> Memo<V> {
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, field: &[u8]) -> Option<V> {
         if field.len() <= SHORT_BYTES { self.short.get(&words(field)).copied() } else { self.long.get(field).copied() }
     }
