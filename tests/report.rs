@@ -116,6 +116,15 @@ fn findings_from_other_dates_are_not_passed_off_as_the_periods() {
 }
 
 #[test]
+fn a_period_with_no_stored_date_leaves_the_report_alone() {
+    let folder = five_days();
+    folder.railmine(&["run", "p.toml"]).ok();
+    let before = change_times(&folder);
+    folder.railmine(&["report", "p.toml", "--date", "2062-06-01"]).ends(1, &["2026-06-01 to 2026-06-05"]);
+    assert_eq!(change_times(&folder), before);
+}
+
+#[test]
 fn the_page_of_a_station_that_is_gone_goes_too() {
     let folder = five_days();
     let station_pages =
@@ -161,6 +170,20 @@ fn findings_reach_excel_as_text() {
 
     let csv = folder.read("out/reports/findings.csv");
     assert!(csv.starts_with("\u{feff}順位,") && csv.contains(",'=1+駅,") && !csv.contains(",=1+駅"), "{csv}");
+}
+
+#[test]
+fn the_page_of_compare_lists_a_change_and_the_front_page_links_to_it() {
+    let folder = Folder::new();
+    let delay_s = |day, train| (day + train) % 3 + if day > 14 { 0 } else { 40 };
+    folder.write("p.toml", PIPELINE).write("records.csv", records(28, "B", delay_s));
+    folder.railmine(&["run", "p.toml", "--until", "events"]).ok();
+    folder
+        .railmine(&["compare", "p.toml", "--before", "2026-06-01..2026-06-14", "--after", "2026-06-15..2026-06-28"])
+        .ok();
+    says(&folder, "compare.html", &["<td>Dwell (s)</td><td>up</td><td>B</td>", ">-40.0<", "class=\"good\">Lower<"]);
+    folder.railmine(&["report", "p.toml"]).ok();
+    says(&folder, "index.html", &["href=\"compare.html\"", "The driving study has not been run."]);
 }
 
 /// One train, which occupies 2T from 07:59:00 to 08:00:30 and 3T from 08:00:20 to 08:01:30.

@@ -1,11 +1,13 @@
 //! Hands the store and the studies' outcomes to the report.
 
 use super::{Outcome, Study};
-use crate::error::{Faults, Result};
+use crate::error::{Error, Faults, Result};
 use crate::language::Phrase;
 use crate::pipeline::{Pipeline, Railway, Stage};
 use crate::report::FOLDER;
 use crate::report::nightly::{self, Drawn, FRONT, LastRun, Source, Studies, StudyState};
+use crate::store::row::Row;
+use crate::tables::Day;
 
 pub fn check(pipeline: &Pipeline, railway: &Railway) -> Result<()> {
     let mut faults = Faults::default();
@@ -16,6 +18,11 @@ pub fn check(pipeline: &Pipeline, railway: &Railway) -> Result<()> {
 
 pub fn run(study: &Study) -> Result<Outcome> {
     let Study { pipeline, railway, store, dates, force, progress } = *study;
+    if let ([], [first, .., last] | [first @ last]) = (dates, &store.dates(Day::TABLE)?[..]) {
+        // A mistyped date must not replace the report with an empty one.
+        let message = format!("none of its dates, {first} to {last}, was asked for. Correct --from, --to or --date.");
+        return Err(Error::in_file(store.root(), message));
+    }
     let last_run = |stage: Stage, name: [&'static str; 2]| LastRun {
         name: pipeline.language.pick(name[0], name[1]),
         dates: Outcome::stored_dates(store, stage),
