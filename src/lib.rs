@@ -2,7 +2,8 @@
 //!
 //! Its interface is the command line and the tables that it writes. [`run`] offers the same commands to a program.
 
-// What is given.
+// The railway, read from its files or drafted from its logs.
+mod discover;
 mod gates;
 mod input;
 mod line;
@@ -39,7 +40,6 @@ mod text_enum;
 mod time;
 
 // The planning tools.
-mod discover;
 mod gps;
 mod holding;
 mod simulate;

@@ -40,6 +40,11 @@ impl Span {
         self.from < other.to && other.from < self.to
     }
 
+    /// The least span that holds both this one and `other`, if there is one.
+    pub fn widened(self, other: Option<Span>) -> Span {
+        other.map_or(self, |other| Span { from: self.from.min(other.from), to: self.to.max(other.to) })
+    }
+
     pub fn seconds(self) -> f64 {
         self.to.since(self.from)
     }

@@ -4,9 +4,8 @@ use chrono::NaiveDate;
 use rustc_hash::FxHashMap;
 
 use super::log::{Change, LineRef, Log};
-use super::midnight::Midnights;
+use super::midnight::{self, Midnights};
 use super::source::ChangeFormat;
-use super::webtid::widest;
 use crate::error::{Error, Result};
 use crate::input::pattern::Found;
 use crate::input::table::{Cell, Column, Row, Table};
@@ -14,9 +13,6 @@ use crate::input::text::fold;
 use crate::input::value::Stamp;
 use crate::tables::{Anomaly, AnomalyKind};
 use crate::time::{Clock, Span, Time, micros};
-
-/// A line may be logged this late and still be taken for the first pass through the hour that repeats.
-const LATE_LINE_S: f64 = 300.0;
 
 pub struct Reader<'a> {
     pub log: Log,
@@ -54,7 +50,7 @@ impl<'a> Reader<'a> {
                 let mut progress = Progress { midnights: midnights.take(), previous: None, reach: None, lamps, states };
                 progress.midnights.iter_mut().for_each(Midnights::next_file);
                 self.read_table(&table, &mut progress)?;
-                reach = [reach, progress.reach].into_iter().flatten().reduce(widest);
+                reach = progress.reach.map(|part| part.widened(reach)).or(reach);
                 midnights = progress.midnights;
                 Ok(())
             })?;
@@ -100,7 +96,7 @@ impl<'a> Reader<'a> {
                 .then(|| format.occupied.contains(&state))
         });
         let before = progress.previous.replace(at);
-        progress.reach = [progress.reach, Some(Span { from: at, to: at })].into_iter().flatten().reduce(widest);
+        progress.reach = Some(Span { from: at, to: at }.widened(progress.reach));
         if !self.span.contains(at) {
             return Ok(());
         }
@@ -124,13 +120,7 @@ impl<'a> Reader<'a> {
     fn instant(&self, row: Row, progress: &mut Progress) -> Result<Time> {
         match (row.cell(self.format.time.as_str()).stamp()?, &mut progress.midnights) {
             (Stamp::Exact(at), _) => Ok(at),
-            (Stamp::Wall(wall), _) => {
-                let [first, second] = self.clock.instants(wall);
-                let passed = progress
-                    .previous
-                    .is_some_and(|before| before.since(first) > LATE_LINE_S && before < second.plus_s(LATE_LINE_S));
-                Ok(if passed { second } else { first })
-            }
+            (Stamp::Wall(wall), _) => Ok(midnight::following_instant(self.clock.instants(wall), progress.previous)),
             (Stamp::Clock(clock_s), Some(midnights)) => Ok(midnights.place(micros(clock_s))),
             (Stamp::Clock(_), None) => Err(row.error("the time has no date. Add it, or put {date} in `source.path`.")),
         }

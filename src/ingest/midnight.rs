@@ -17,15 +17,14 @@ pub struct Midnights {
     trusted: Option<i64>,
     first: i64,
     previous: i64,
-    previous_at: Time,
+    previous_at: Option<Time>,
     /// Where the file before ended, if this one may carry on from it.
     carries_on_from: Option<i64>,
 }
 
 impl Midnights {
     pub fn new(clock: &Clock, date: NaiveDate) -> Self {
-        let previous_at = Time(i64::MIN / 2);
-        Self { clock: clock.on(date), trusted: None, first: 0, previous: 0, previous_at, carries_on_from: None }
+        Self { clock: clock.on(date), trusted: None, first: 0, previous: 0, previous_at: None, carries_on_from: None }
     }
 
     /// Moves to the date's next file. Files cut by the hour follow on, even past midnight; a file for each
@@ -48,22 +47,27 @@ impl Midnights {
             }
             None => self.start(time_of_day),
         };
-        let [first, second] = self.clock.instants(reading);
         self.previous = reading;
-        self.previous_at = if first.0 + LATE_LINE >= self.previous_at.0 { first } else { second };
-        self.previous_at
+        *self.previous_at.insert(following_instant(self.clock.instants(reading), self.previous_at))
     }
 
     fn start(&mut self, time_of_day: i64) -> i64 {
         let carried = self.carries_on_from.map(|last| (last, following(last, time_of_day)));
         let carried = carried.filter(|(last, reading)| (reading - last).abs() < 6 * HOUR);
         if carried.is_none() {
-            self.previous_at = Time(i64::MIN / 2);
+            self.previous_at = None;
         }
         self.first = carried.map_or(time_of_day, |(_, reading)| reading);
         self.trusted = Some(self.first);
         self.first
     }
+}
+
+/// In the hour that repeats, the second instant if the line `before` lies between the two.
+#[inline]
+pub fn following_instant([first, second]: [Time; 2], before: Option<Time>) -> Time {
+    let has_passed = |before: Time| first.0 + LATE_LINE < before.0 && before.0 < second.0 + LATE_LINE;
+    if before.is_some_and(has_passed) { second } else { first }
 }
 
 /// The reading of `time_of_day` that follows `before`: a jump back of over 12 hours has passed midnight, and a jump

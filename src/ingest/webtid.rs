@@ -89,7 +89,7 @@ impl<'a> Reader<'a> {
                 midnights.next_file();
                 self.log.begin_file(shown, self.last_line);
                 let progress = self.read_part(kind, &file.path, stream, &mut midnights, whole)?;
-                reach = [reach, progress.reach].into_iter().flatten().reduce(widest);
+                reach = progress.reach.map(|part| part.widened(reach)).or(reach);
                 self.set_aside(progress, kind, &file.path, date)
             })?;
         }
@@ -144,8 +144,7 @@ impl<'a> Reader<'a> {
         if let Some(before) = progress.previous.replace(at).filter(|&before| at < before && self.span.contains(at)) {
             self.log.out_of_order(line, at, before);
         }
-        let instant = Span { from: at, to: at };
-        progress.reach = Some(progress.reach.map_or(instant, |reach| widest(reach, instant)));
+        progress.reach = Some(Span { from: at, to: at }.widened(progress.reach));
         progress.lines_beyond = if at >= self.span.to { progress.lines_beyond + 1 } else { 0 };
         at
     }
@@ -258,10 +257,6 @@ impl<'a> Reader<'a> {
         }
         Ok(())
     }
-}
-
-pub fn widest(a: Span, b: Span) -> Span {
-    Span { from: a.from.min(b.from), to: a.to.max(b.to) }
 }
 
 /// A line as the logger writes it: `hh:mm:ss`, the fields between, and the state.

@@ -1,7 +1,6 @@
 //! Every reader goes through here: packed files, encodings, table dialects, settings, and the spelling of values.
 
 pub mod file;
-mod grid;
 pub mod headers;
 pub mod lines;
 pub mod memo;
@@ -10,4 +9,3 @@ pub mod settings;
 pub mod table;
 pub mod text;
 pub mod value;
-mod workbook;

@@ -9,6 +9,7 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use chrono::NaiveDate;
+use chrono_tz::{TZ_VARIANTS, Tz};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -140,6 +141,15 @@ impl<'a> Section<'a> {
 
     pub fn date(&self, key: &str) -> Option<NaiveDate> {
         self.get(key, "a date such as 2026-04-06", |value| value::date(&as_stamp_text(value)?))
+    }
+
+    pub fn zone(&self, key: &str) -> Option<Tz> {
+        let name = self.text(key)?;
+        name.parse().ok().or_else(|| {
+            let hint = did_you_mean(name, TZ_VARIANTS.iter().map(|zone| zone.name()));
+            self.fault(key, &format!("is {}, which is not a zone such as \"Asia/Tokyo\".{hint}", excerpt(name)));
+            None
+        })
     }
 
     pub fn choice<E: TextEnum>(&self, key: &str) -> Option<E> {

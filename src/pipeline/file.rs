@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use chrono_tz::{TZ_VARIANTS, Tz};
+use chrono_tz::Tz;
 
-use crate::error::{Result, did_you_mean, excerpt};
+use crate::error::Result;
 use crate::ingest::{self, Source};
-use crate::input::settings::{self, Place, Section};
+use crate::input::settings::{self, Place};
 use crate::language::Language;
 use crate::line::LineFiles;
 use crate::store::Store;
@@ -48,7 +48,7 @@ impl Pipeline {
             let stem = path.file_stem().unwrap_or_default().to_string_lossy();
             Some(Self {
                 name: root.text("name").unwrap_or(&stem).to_owned(),
-                clock: Clock { zone: read_zone(root).unwrap_or(Tz::UTC), day_starts_s },
+                clock: Clock { zone: root.zone("timezone").unwrap_or(Tz::UTC), day_starts_s },
                 language: root.choice("language").unwrap_or(Language::English),
                 output: root.path("output").unwrap_or_else(|| root.folder().join("out")),
                 line_place: root.place("line"),
@@ -82,14 +82,4 @@ impl Pipeline {
     pub fn store(&self, out: Option<&Path>) -> Store {
         Store::new(out.unwrap_or(&self.output), self.clock.zone)
     }
-}
-
-/// The `timezone` key.
-pub fn read_zone(root: &Section) -> Option<Tz> {
-    let name = root.text("timezone")?;
-    name.parse().ok().or_else(|| {
-        let hint = did_you_mean(name, TZ_VARIANTS.iter().map(|zone| zone.name()));
-        root.fault("timezone", &format!("is {}, which is not a zone such as \"Asia/Tokyo\".{hint}", excerpt(name)));
-        None
-    })
 }

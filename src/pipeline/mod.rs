@@ -9,7 +9,7 @@ pub mod studies;
 mod summary;
 
 pub use check::check;
-pub use file::{Pipeline, read_zone};
+pub use file::Pipeline;
 pub use run::{Request, run};
 
 use chrono::NaiveDate;

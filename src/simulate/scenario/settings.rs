@@ -134,7 +134,7 @@ impl Settings {
 
     fn apply(&mut self, root: &Section, may_add: bool) {
         set(&mut self.name, root.text("name").map(str::to_owned));
-        set(&mut self.clock.zone, crate::pipeline::read_zone(root));
+        set(&mut self.clock.zone, root.zone("timezone"));
         set(&mut self.language, root.choice("language"));
         set(&mut self.date, root.date("date"));
         set(&mut self.days, root.count("days", 1..=MOST_DAYS));

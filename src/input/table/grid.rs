@@ -1,6 +1,6 @@
 //! A table's cells as ranges of one string, since a year of station records has millions of them.
 
-use super::text;
+use crate::input::text;
 
 #[derive(Debug, Default)]
 pub struct Grid {

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use calamine::{DataRef, Reader, Xlsx};
 
-use super::file;
 use crate::error::{Error, Result};
+use crate::input::file;
 
 /// A row's number as Excel shows it, and its cells.
 pub type Sheet = Vec<(u64, Vec<String>)>;
