@@ -73,6 +73,16 @@ fn only_dates_whose_input_or_settings_changed_are_redone() {
 }
 
 #[test]
+fn a_date_keeps_its_tables_when_its_log_is_deleted() {
+    let folder = days(1, 4);
+    Log::default().run("901", "00:30", EAST).run("101", "06:00", EAST).write(&folder, "2026-04-07");
+    events(&folder);
+    fs::remove_dir_all(folder.path("logs/2026-04-06")).unwrap();
+    folder.railmine(&["events", "pipeline.toml", "--force"]).ok();
+    assert_eq!(select(&folder, "days", "service_date runs", ""), ["2026-04-06 5", "2026-04-07 1"]);
+}
+
+#[test]
 fn stages_run_one_by_one_give_the_tables_of_one_run() {
     let (whole, stepped) = (days(2, 4), days(2, 4));
     whole.railmine(&["run", "pipeline.toml"]).ok();

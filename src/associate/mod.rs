@@ -21,7 +21,7 @@ pub use run::Run;
 
 use crate::ingest::Ingested;
 use crate::line::Line;
-use crate::tables::{Anomaly, AnomalyKind};
+use crate::tables::{Anomaly, AnomalyKind, NamedBy};
 use crate::time::{Clock, Span};
 use crate::timetable::DayPlan;
 
@@ -42,7 +42,8 @@ pub fn associate(ingested: &Ingested, line: &Line, plan: &DayPlan, clock: &Clock
     let (mut runs, mut anomalies) = trace::runs(&links, ingested, line, day);
     drop(links);
     let votes = evidence::votes(&runs, ingested, line);
-    naming::name(&mut runs, votes, line, plan);
+    let named_by = if ingested.log.numbered.is_empty() { NamedBy::Windows } else { NamedBy::Source };
+    naming::name(&mut runs, votes, named_by, line, plan);
     rejoin::rejoin(&mut runs, line);
     by_timetable::name(&mut runs, &ingested.outages, line, plan, day);
     rejoin::rejoin(&mut runs, line);

@@ -16,8 +16,7 @@ struct Block {
     last_passage: usize,
 }
 
-pub fn name(runs: &mut Vec<Run>, votes: Vec<Vec<Vote>>, line: &Line, plan: &DayPlan) {
-    let named_by = if line.windows.is_empty() { NamedBy::Source } else { NamedBy::Windows };
+pub fn name(runs: &mut Vec<Run>, votes: Vec<Vec<Vote>>, named_by: NamedBy, line: &Line, plan: &DayPlan) {
     let give = |run: &mut Run, block: &Block| {
         (run.train, run.named_by, run.votes) = (Some(plan.spelling(block.train)), Some(named_by), block.votes);
     };

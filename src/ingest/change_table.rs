@@ -24,6 +24,7 @@ pub struct Reader<'a> {
 
 /// What is known part of the way through one file.
 struct Progress<'t> {
+    readable: Span,
     midnights: Option<Midnights>,
     previous: Option<Time>,
     reach: Option<Span>,
@@ -36,8 +37,9 @@ impl<'a> Reader<'a> {
         Self { log: Log::default(), format, clock, span, last_line: 0 }
     }
 
-    /// Gives the first and last times in the files. Bare clock times need the `date` on which the files begin.
-    pub fn read(&mut self, date: Option<NaiveDate>, files: &[Found]) -> Result<Option<Span>> {
+    /// Gives the first and last times in the files. Files of a `date` may hold bare clock times, and their lines
+    /// must lie in `readable`, as no other date would look for them there.
+    pub fn read(&mut self, date: Option<NaiveDate>, readable: Span, files: &[Found]) -> Result<Option<Span>> {
         let ChangeFormat { time, circuit, state, interlocking, train, .. } = *self.format;
         let headings = [time, circuit, state].into_iter().chain(interlocking).chain(train);
         let columns: Vec<Column> = headings.map(|heading| Column::required(heading.as_str())).collect();
@@ -47,7 +49,8 @@ impl<'a> Reader<'a> {
                 let Some(table) = Table::from_log(&file.path, stream, &columns)? else { return Ok(()) };
                 self.log.begin_file(shown, self.last_line);
                 let (lamps, states) = Default::default();
-                let mut progress = Progress { midnights: midnights.take(), previous: None, reach: None, lamps, states };
+                let mut progress =
+                    Progress { readable, midnights: midnights.take(), previous: None, reach: None, lamps, states };
                 progress.midnights.iter_mut().for_each(Midnights::next_file);
                 self.read_table(&table, &mut progress)?;
                 reach = progress.reach.map(|part| part.widened(reach)).or(reach);
@@ -90,6 +93,9 @@ impl<'a> Reader<'a> {
         let name = row.cell(format.circuit.as_str()).text()?;
         let state = row.cell(format.state.as_str()).text()?;
         let at = self.instant(row, progress)?;
+        if !progress.readable.contains(at) {
+            return Err(row.error("its time is too far from the date in the file's name. Correct one of them."));
+        }
         let occupied = *progress.states.entry(state).or_insert_with(|| {
             let state = fold(state);
             (format.occupied.contains(&state) || format.clear.contains(&state))

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{Hash, Hasher};
 
-use chrono::NaiveDate;
+use chrono::{Days, NaiveDate};
 
 use super::change_table;
 use super::log::Log;
@@ -51,7 +51,7 @@ impl Logs {
         let undated = match source {
             LogSource::Events { format, .. } if !track.is_dated() => {
                 let mut reader = change_table::Reader::new(format, &clock, Span::ALWAYS);
-                reader.read(None, &files)?;
+                reader.read(None, Span::ALWAYS, &files)?;
                 reader.log.sort();
                 Some(reader.log)
             }
@@ -104,7 +104,9 @@ impl Logs {
         let (mut log, reaches) = match &self.source {
             LogSource::Events { format, .. } => {
                 let mut reader = change_table::Reader::new(format, &self.clock, span);
-                let reaches = read_around(&self.track, date, |begins, files| reader.read(Some(begins), files))?;
+                let reaches = read_around(&self.track, date, |begins, files| {
+                    reader.read(Some(begins), self.readable(begins), files)
+                })?;
                 (reader.log, reaches)
             }
             LogSource::Webtid { track, .. } => {
@@ -122,6 +124,13 @@ impl Logs {
         log.anomalies.extend(self.missing_logs(date, &reaches));
         log.sort();
         Ok(Excerpt { log, reach: reaches.get(&date).copied() })
+    }
+
+    /// The service dates that look into the files that begin on a date.
+    fn readable(&self, begins: NaiveDate) -> Span {
+        let latest = begins + Days::new(MOST_DAYS_IN_A_FILE as u64);
+        let next = self.track.range(next_day(begins)..latest).next().map_or(latest, |(&next, _)| next);
+        Span { from: self.clock.start_of(begins - Days::new(1)), to: self.clock.service_day(next).to }
     }
 
     fn read_webtid(

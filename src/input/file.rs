@@ -12,6 +12,11 @@ pub const MOST_LOG_BYTES: u64 = 2 << 30;
 pub const MOST_TABLE_BYTES: u64 = 512 << 20;
 pub const MOST_LINE_BYTES: usize = 1 << 20;
 
+/// Logs pack about tenfold. A gzip file does not say reliably how large it unpacks, so one that packs far better is
+/// refused early, unless it is small anyway.
+const MOST_PACKING_RATIO: u64 = 100;
+const ANY_RATIO_BYTES: u64 = 256 << 20;
+
 const GZIP: &[u8] = &[0x1f, 0x8b];
 pub const ZIP: &[u8] = b"PK\x03\x04";
 
@@ -19,11 +24,13 @@ pub const ZIP: &[u8] = b"PK\x03\x04";
 pub fn open(path: &Path, most_bytes: u64) -> Result<Box<dyn Read>> {
     let failed = |cause| Error::io(path, "read", &cause);
     let file = File::open(path).map_err(failed)?;
-    if file.metadata().map_err(failed)?.len() > most_bytes {
+    let length = file.metadata().map_err(failed)?.len();
+    if length > most_bytes {
         return Err(Error::in_file(path, too_large(most_bytes)));
     }
     let mut reader = BufReader::new(file);
     Ok(if reader.fill_buf().map_err(failed)?.starts_with(GZIP) {
+        let most_bytes = most_bytes.min(ANY_RATIO_BYTES.max(MOST_PACKING_RATIO * length));
         Box::new(Limited::new(flate2::bufread::MultiGzDecoder::new(reader), most_bytes))
     } else {
         Box::new(Limited::new(reader, most_bytes))

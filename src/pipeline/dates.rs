@@ -25,6 +25,8 @@ struct State {
     /// Each table's file as it was left, so that one which is lost or replaced is made again.
     stamps: BTreeMap<String, String>,
     reach: Option<[NaiveDate; 2]>,
+    /// It had files or rows of its own, and not only lines in a neighbour's file.
+    had_input: bool,
 }
 
 pub struct Dates<'a> {
@@ -67,20 +69,27 @@ pub fn each_date<T: Send>(
 impl Dates<'_> {
     /// Dates that turn out to have no lines are left out.
     pub fn update(&self, range: &RangeInclusive<NaiveDate>) -> Vec<DateSummary> {
-        let summaries = each_date(&self.daily.input.dates(), range, self.progress, |date| {
-            let (summary, reach) =
-                self.update_date(date).unwrap_or_else(|error| (Some(DateSummary::failed(date, &error)), None));
+        let known = self.daily.input.dates();
+        let summaries = each_date(&known, range, self.progress, |date| {
+            let (summary, reach) = self
+                .update_date(date, known.contains(&date))
+                .unwrap_or_else(|error| (Some(DateSummary::failed(date, &error)), None));
             summary.iter().flat_map(DateSummary::log_lines).for_each(|line| self.progress.say(line));
             (summary, reach)
         });
         summaries.into_values().flatten().collect()
     }
 
-    fn update_date(&self, date: NaiveDate) -> Result<(Option<DateSummary>, Option<[NaiveDate; 2]>)> {
+    fn update_date(&self, date: NaiveDate, has_input: bool) -> Result<(Option<DateSummary>, Option<[NaiveDate; 2]>)> {
         let (daily, store, name) = (self.daily, self.store, format!("dates/{date}"));
         let plan = DayPlan::new(&daily.railway.timetable, date, &daily.pipeline.clock);
         let digest = daily.digest(&plan);
         let earlier: Option<State> = store.read_state(&name);
+        let is_stored = store.file(Day::TABLE, Some(date)).exists();
+        // Once a date's log is deleted, the end of its night in the next file must not replace the whole day.
+        if is_stored && !has_input && earlier.as_ref().is_none_or(|state| state.had_input) {
+            return Ok((None, None));
+        }
         if let Some(state) =
             earlier.as_ref().filter(|state| !self.force && state.digest == digest && self.is_enough(state, date))
         {
@@ -94,7 +103,6 @@ impl Dates<'_> {
         if self.until == Stage::Ingest && until > Stage::Ingest {
             daily.add_occupations(&plan, &mut batch)?;
         }
-        let is_stored = store.file(Day::TABLE, Some(date)).exists();
         let (mut stamps, mut summary) = (BTreeMap::new(), None);
         if is_stored || !worked.is_blank {
             let tables = batch.tables();
@@ -109,7 +117,7 @@ impl Dates<'_> {
                 worked.day,
             ));
         }
-        store.write_state(&name, &State { digest, until, stamps, reach: worked.reach })?;
+        store.write_state(&name, &State { digest, until, stamps, reach: worked.reach, had_input: has_input })?;
         Ok((summary, worked.reach))
     }
 

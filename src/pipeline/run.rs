@@ -89,8 +89,9 @@ impl Job<'_> {
         let (daily, until) =
             (Daily::new(self.pipeline, self.railway, input), Stage::Events.min(*self.request.stages.end()));
         summary.dates = Dates { daily: &daily, store, until, force: *force, progress }.update(range);
-        if summary.dates.is_empty() && (!input.dates().is_empty() || *range != (NaiveDate::MIN..=NaiveDate::MAX)) {
-            return Err(dates::no_input(range, &input.dates()));
+        let (known, is_every_date) = (input.dates(), *range == (NaiveDate::MIN..=NaiveDate::MAX));
+        if summary.dates.is_empty() && !is_every_date && known.range(range.clone()).next().is_none() {
+            return Err(dates::no_input(range, &known));
         }
         let with = |status| summary.dates.iter().filter(move |date| date.status == status).map(|date| date.date);
         summary.warnings = self.railway.warnings(with(DateStatus::Written));
