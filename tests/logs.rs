@@ -102,6 +102,7 @@ fn an_outage_of_the_track_log_alone_is_found_too() {
     let (folder, mut log) = (line(), service("08:00", 8));
     log.lose(|at, text| text.contains("T,") && ("08:04:30".."08:10:30").contains(&at)).mine(&folder);
     assert_eq!(select(&folder, "anomalies", "from_at to_at", "kind=outage"), ["08:04:15 08:10:50"]);
+    assert_eq!(select(&folder, "runs", "train", ""), ["101", "103", "105", "111", "109", "113", "115"]);
 }
 
 #[test]

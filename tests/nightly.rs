@@ -208,6 +208,8 @@ fn wrong_usage_and_missing_input_have_their_own_statuses() {
     folder.railmine(&["run", "pipeline.toml", "--until", "lunch"]).ends(2, &["ingest"]);
     folder.railmine(&["run", "pipeline.toml", "--date", "2026-05-01"]).ends(1, &["no input for 2026-05-01"]);
     folder.railmine(&["driving", "pipeline.toml"]).ends(1, &["no station events yet"]);
+    events(&folder);
+    folder.railmine(&["rules", "pipeline.toml", "--date", "2026-05-01"]).ends(1, &["no station events on those dates"]);
 }
 
 #[test]

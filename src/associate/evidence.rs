@@ -91,6 +91,10 @@ fn from_windows(runs: &[Run], ingested: &Ingested, line: &Line, votes: &mut [Vec
         if repeats || stacked[area] > 1 && is_shift(lines, index, |window| areas[usize::from(window)] == Some(area)) {
             continue;
         }
+        // The runs that an outage cut short would take the numbers of all the trains that came after them.
+        if ingested.outages.iter().any(|outage| outage.from.0 + SHIFT < seen.at.0 && seen.at < outage.to) {
+            continue;
+        }
         let visits = &visits[area];
         while visits.get(first_open[area]).is_some_and(|visit| visit.cleared.0 + LAG < seen.at.0) {
             first_open[area] += 1;

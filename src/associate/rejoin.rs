@@ -35,10 +35,12 @@ pub fn rejoin(runs: &mut [Run], line: &Line) {
 /// Moves `later` onto the end of `earlier`, if one train can have run both.
 fn join(runs: &mut [Run], earlier: usize, later: usize, line: &Line) -> bool {
     let (before, after) = (&runs[earlier], &runs[later]);
-    let during = Span { from: before.ended_at(), to: after.began_at() };
+    let during = Span { from: before.ended_at().min(after.began_at()), to: after.began_at() };
     let tail = before.passages.len().saturating_sub(MOST_OVERLAP).max(1);
     let overlap = (tail..before.passages.len()).find(|&index| before.passages[index].piece() == after.first().piece());
-    if before.direction != after.direction || !(-SLACK_S..LONGEST_GAP_S).contains(&during.seconds()) {
+    // The head moves on while the tail is still on the last circuit of the part before.
+    let head_s = after.began_at().since(before.passages[overlap.unwrap_or(before.passages.len() - 1)].drop);
+    if before.direction != after.direction || !(-SLACK_S..LONGEST_GAP_S).contains(&head_s) {
         return false;
     }
     let turned_back = before.next.is_some_and(|next| runs[next].direction != before.direction);

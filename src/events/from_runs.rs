@@ -35,13 +35,23 @@ pub fn journeys_of_runs(runs: &[Run], outages: &[Span], line: &Line, plan: &DayP
             planned,
             calls,
             ran: Some(Span { from: run.began_at(), to: run.ended_at() }),
-            // A name from the timetable is no evidence that the train left its plan.
-            cut: run.cut_ends().map(|cut| cut || run.named_by == Some(NamedBy::Timetable)),
+            cut: cut_ends(run, outages),
             next: run.next,
             next_train: run.next.and_then(|next| runs[next].train),
         });
     }
     day
+}
+
+/// Whether the run may have gone further than it is seen to, at its start and at its end.
+fn cut_ends(run: &Run, outages: &[Span]) -> [bool; 2] {
+    const NEAR_S: f64 = 300.0;
+    let near_outage = |at: Time| {
+        outages.iter().any(|outage| outage.overlaps(Span { from: at.plus_s(-NEAR_S), to: at.plus_s(NEAR_S) }))
+    };
+    // A name from the timetable is no evidence that the train left its plan.
+    let is_cut = |cut: bool, at| cut || near_outage(at) || run.named_by == Some(NamedBy::Timetable);
+    [is_cut(run.cut_ends()[0], run.began_at()), is_cut(run.cut_ends()[1], run.ended_at())]
 }
 
 fn calls(

@@ -74,6 +74,8 @@ pub fn silences(journeys: &[Journey], outages: &[Span], line: &Line, plan: &DayP
 pub fn runs(journeys: &[Journey], outages: &[Span], line: &Line, plan: &DayPlan) -> Vec<Run> {
     let expected = expected(journeys, line, plan);
     let any_ran = journeys.iter().any(|journey| journey.ran.is_some());
+    // Where the log breaks a train into several runs, each of them falls short of the plan and the train did not.
+    let is_whole = |train| journeys.iter().filter(|journey| journey.planned == Some(train)).count() == 1;
     let status = |journey: &Journey| match journey.planned {
         _ if journey.ran.is_none() && any_ran => RunStatus::Cancelled,
         _ if journey.ran.is_none() => RunStatus::Unseen,
@@ -81,7 +83,7 @@ pub fn runs(journeys: &[Journey], outages: &[Span], line: &Line, plan: &DayPlan)
         Some(train)
             if expected
                 .binary_search_by_key(&train, |one| one.train)
-                .is_ok_and(|at| falls_short(journey, &expected[at])) =>
+                .is_ok_and(|at| falls_short(journey, &expected[at]) && is_whole(train)) =>
         {
             RunStatus::PartCancelled
         }

@@ -143,6 +143,9 @@ impl Job<'_> {
         }
         if let Some(range) = &self.request.studied {
             dates.retain(|date| range.contains(date));
+            if dates.is_empty() && *self.request.stages.start() > Stage::Events {
+                return Err(Error::in_file(store.root(), "it has no station events on those dates. Check the dates."));
+            }
             return Ok(dates);
         }
         let (mut kept, mut rows) = (self.pipeline.recent_days.unwrap_or(0), 0);
