@@ -182,14 +182,14 @@ def trunk() -> None:
         block_m=190,
     )
     line.lay("up", terminal=True)
-    local = steps([100, 120, 100, 80, 80, 85, 80, 90, 100, 125], [40, 20, 140, 20, 20, 20, 50, 20, 20, 20, 1])
-    express = steps([130, 120, 110, 95, 100, 105, 80, 100, 115, 160], [40, 0, 0, 0, 0, 0, 50, 0, 0, 0, 1])
-    ahead = steps([90, 90, 90, 90, 95, 115, 70, 90, 100, 175], [40, 0, 0, 0, 0, 0, 50, 0, 0, 0, 1])
+    local = steps([95, 105, 95, 80, 80, 105, 70, 85, 100, 100], [40, 20, 170, 20, 20, 20, 50, 20, 20, 20, 1])
+    overtaking = steps([95, 105, 80, 80, 95, 115, 60, 70, 70, 120], [40, 0, 0, 0, 0, 0, 50, 0, 0, 0, 1])
+    following = steps([105, 130, 95, 105, 110, 145, 70, 90, 100, 100], [40, 0, 0, 0, 0, 0, 50, 0, 0, 0, 1])
     for cycle in range(20):
         start_s = at(7, 0) + 360 * cycle
         line.run(("daily", 6000 + 2 * cycle, "up", "local"), start_s, local, ends=True)
-        line.run(("daily", 1000 + 4 * cycle, "up", "express"), start_s + 115, ahead, ends=True)
-        line.run(("daily", 1002 + 4 * cycle, "up", "express"), start_s + 265, express, ends=True)
+        line.run(("daily", 1000 + 4 * cycle, "up", "express"), start_s + 120, overtaking, ends=True)
+        line.run(("daily", 1002 + 4 * cycle, "up", "express"), start_s + 240, following, ends=True)
     line.save([gradient(5.2, 6.5, 18), gradient(3.4, 4.8, -15), curve(2.0, 2.4, 400, 65), turnout("9-8T", 45)])
 
 
