@@ -60,7 +60,7 @@ window.railmine = {
     const figure = document.currentScript.closest("figure");
     const plot = figure.querySelector(".plot");
     plot.replaceChildren();
-    draw(plot, dataOf(figure));
+    draw(plot, dataOf(figure), { element, escaped, pick, px, svgText, GREY, INK });
     if (plot.querySelector("svg")) addTools(figure, saveButtons(figure, null));
   },
 };

@@ -1,6 +1,6 @@
 // The simulator's operations panel: one board for each scenario, on one clock.
 
-railmine.panel((plot, { boards, sample_s, opens_at_s }) => {
+railmine.panel((plot, { boards, sample_s, opens_at_s }, { element, escaped, pick, px, svgText, GREY, INK }) => {
   const [WIDTH, MARGIN, LANE, HEADING, ROW_KM] = [1200, 30, 44, 30, 14];
   const [CLEAR, OCCUPIED] = ["#b8c1cb", "#d55e00"];
   // Each aspect is also written beside its lamp, as colour alone does not serve every reader.

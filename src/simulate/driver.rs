@@ -78,9 +78,24 @@ impl Manner {
         }
     }
 
+    /// What it took for the driver to go from one state to the next, or to stay in it.
+    pub fn leeway(&self, from: State, to: State, rise: f64) -> Leeway {
+        let (margin, coast) = (self.margin(rise), self.coast_before_braking);
+        let (under_limit, under_target, before_braking) = match (self.model, to) {
+            (Model::Human, State::Powering) if from != to => {
+                (margin + self.repower_gap, margin, coast + SHORTEST_POWER)
+            }
+            (Model::Human, State::Powering) => (margin, margin, coast),
+            (Model::Human, State::Released) if from == State::Holding => (self.downhill_margin, margin, coast),
+            (Model::Human, State::Coasting | State::Released) => (self.downhill_margin, Speed::ZERO, Seconds::ZERO),
+            _ => (Speed::ZERO, Speed::ZERO, Seconds::ZERO),
+        };
+        Leeway { under_limit, under_target, before_braking }
+    }
+
     /// How far under a limit power is cut, so that coasting down a fall does not reach it.
     #[inline]
-    pub fn margin(&self, rise: f64) -> Speed {
+    fn margin(&self, rise: f64) -> Speed {
         self.limit_margin + self.downhill_gain(rise)
     }
 
@@ -88,6 +103,14 @@ impl Manner {
     fn downhill_gain(&self, rise: f64) -> Speed {
         GAIN_PER_PERMILLE * self.coast_before_braking * (-1000.0 * rise).max(0.0)
     }
+}
+
+/// How far a driver keeps under the limit and under a lower speed ahead, and how long short of braking for that.
+#[derive(Clone, Copy, Debug)]
+pub struct Leeway {
+    pub under_limit: Speed,
+    pub under_target: Speed,
+    pub before_braking: Seconds,
 }
 
 /// What the driver knows at one step.

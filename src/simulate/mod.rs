@@ -15,6 +15,8 @@ pub mod restricted;
 pub mod scenario;
 pub mod summary;
 pub mod sweep;
+#[cfg(test)]
+mod tests;
 
 use rayon::prelude::*;
 

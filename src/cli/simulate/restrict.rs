@@ -35,7 +35,7 @@ pub fn run(arguments: &Common, progress: &Progress) -> Result<()> {
     pages::restricted(&scenario, &search).write(page)?;
     write_file(grid, &results::grid(&search))?;
     write_file(timings, &results::timings(&search))?;
-    write_file(restricted, &results::restricted_scenario(&scenario, &base, &plans[0], &search))?;
+    write_file(restricted, &results::restricted_scenario(&scenario, &base, &arguments.set, &plans[0], &search))?;
     progress.say(format_args!("wrote {}", page.display()));
 
     let advice = pages::advice(Language::English, &search);

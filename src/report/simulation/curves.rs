@@ -22,7 +22,7 @@ pub fn add(page: &mut Page, language: Language, simulation: &Simulation) {
         "Each kind of train, with the line to itself.",
         "列車の種類ごとに、先行列車がない場合の走りを示します。",
     ));
-    for (index, run) in free.runs.iter().enumerate().take(MOST_CURVES) {
+    for (index, run) in free.curves().enumerate().take(MOST_CURVES) {
         let title = format!("{} {} ({})", run.journey.kind(), run.journey.direction, run.journey.train);
         let blocks = [run_curve(language, &title, line, run.journey, &run.record).into(), running_times(language, run)];
         if index == 0 {
@@ -74,7 +74,9 @@ fn run_curve(language: Language, title: &str, line: &Line, journey: &Journey, re
         Axis::number(language.pick("Position (km)", "キロ程（km）")),
         Axis::number(language.pick("Speed (km/h)", "速度（km/h）")),
     );
-    let chart = Chart::new(title, x, y.with_zero())
+    // The names of the stations go above the curve.
+    let top_kmh = record.trace.iter().map(|now| now.limit.as_kmh()).fold(0.0, f64::max);
+    let chart = Chart::new(title, x, y.range(0.0, top_kmh * 1.15))
         .with(limits.colour(Colour::Ink).dashed().width(1.0))
         .with(in_states(language.pick("Power (P)", "力行（P）"), &[State::Powering], Colour::Red))
         .with(in_states(

@@ -35,43 +35,29 @@ pub fn restricted(scenario: &Scenario, search: &Search) -> Page {
         Page::new(language, language.pick("Restricted speeds", "抑速速度の検討")).subtitle(&scenario.settings.name);
     page.text(advice(language, search)).add(blocks(language, search));
     let late_s = scenario.settings.search.initial_delay_s;
-    let map = |title: String, unit: [&str; 2], value: fn(&Trial) -> f64| {
-        heat_map(language, scenario, search, title, unit, value)
-    };
-    let (seconds, stops) = (["Delay (s)", "遅延（秒）"], ["Signal stops", "機外停止（回）"]);
+    let map = |title: String, scale: Scale, value| heat_map(language, scenario, search, title, scale, value);
+    let stops = Scale::alarm(language.pick("Signal stops", "機外停止（回）"), &[1.0, 5.0, 10.0, 20.0, 40.0]);
+    let delay = || Scale::alarm(language.pick("Delay (s)", "遅延（秒）"), &[1.0, 5.0, 15.0, 30.0, 60.0]);
+    let energies_kwh = search.grid.iter().map(|trial| trial.on_time.energy_kwh);
+    let energy = Scale::spanning(language.pick("Energy (kWh)", "エネルギー（kWh）"), energies_kwh);
+    let late = say!(language, "expresses {late_s} s late", "初期遅延{late_s}秒");
     page.section("grid", language.pick("Every pair of speeds", "速度の組み合わせ")).add(Block::beside([
-        map(say!(language, "Signal stops, on time", "機外停止（定時）"), stops, |trial| {
-            trial.on_time.signal_stops as f64
+        map(say!(language, "Signal stops", "機外停止"), stops, |trial| trial.on_time.signal_stops as f64),
+        map(say!(language, "Energy", "エネルギー"), energy, |trial| trial.on_time.energy_kwh),
+        map(say!(language, "Worst delay at the end", "区間終端の最大遅延"), delay(), |trial| {
+            trial.on_time.end_delay_s
+        }),
+        map(say!(language, "Other trains' total delay", "他の列車の遅延の総和"), delay(), |trial| {
+            trial.on_time.others_delay_s
         }),
         map(
-            say!(language, "Energy, on time", "エネルギー（定時）"),
-            ["Energy (kWh)", "エネルギー（kWh）"],
-            |trial| trial.on_time.energy_kwh,
-        ),
-        map(
-            say!(language, "Worst delay at the end, on time", "区間終端の最大遅延（定時）"),
-            seconds,
-            |trial| trial.on_time.end_delay_s,
-        ),
-        map(
-            say!(language, "Other trains' total delay on the way", "他の列車の途中駅遅延の総和"),
-            seconds,
-            |trial| trial.on_time.others_delay_s,
-        ),
-        map(
-            say!(
-                language,
-                "Worst delay at the end, expresses {late_s} s late",
-                "区間終端の最大遅延（初期遅延{late_s}秒）"
-            ),
-            seconds,
+            say!(language, "Worst delay at the end, {late}", "区間終端の最大遅延（{late}）"),
+            delay(),
             |trial| trial.delayed.end_delay_s,
         ),
-        map(
-            say!(language, "Most delay added, expresses {late_s} s late", "抑速による増延の最大（初期遅延{late_s}秒）"),
-            seconds,
-            |trial| trial.delayed.added_delay_s,
-        ),
+        map(say!(language, "Most delay added, {late}", "増延の最大（{late}）"), delay(), |trial| {
+            trial.delayed.added_delay_s
+        }),
     ]));
     if let [(before, before_figures), (after, after_figures)] = &search.days[..] {
         page.section("timings", language.pick("Timings", "運転時刻")).add(timings(language, search));
@@ -114,7 +100,7 @@ fn heat_map(
     scenario: &Scenario,
     search: &Search,
     title: String,
-    unit: [&str; 2],
+    scale: Scale,
     value: fn(&Trial) -> f64,
 ) -> Chart {
     let settings = &scenario.settings.search;
@@ -131,7 +117,7 @@ fn heat_map(
     let y = Axis::names(language.pick("Block C (km/h)", "Cブロック（km/h）"), &settings.c_kmh).flipped();
     let chart = Chart::new(title, x, y)
         .with(Series::boxes("", boxes).values(search.grid.iter().map(value)).labels(verdicts))
-        .scale(Scale::spanning(language.pick(unit[0], unit[1]), search.grid.iter().map(value)));
+        .scale(scale);
     search
         .best
         .iter()

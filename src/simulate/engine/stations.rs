@@ -3,10 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::Railway;
+use super::signals::aspect_within;
 use crate::name::Name;
 use crate::simulate::conditions::Trip;
 use crate::simulate::physics::braking::Brake;
-use crate::simulate::physics::units::{Metres, Quantity, Speed};
+use crate::simulate::physics::units::{Quantity, Seconds, Speed};
 use crate::simulate::plan::{Journey, JourneyId, Start};
 
 /// How long before its departure a train appears at its first platform.
@@ -31,19 +32,23 @@ pub fn due_s(railway: &Railway, id: JourneyId) -> f64 {
     }
 }
 
-/// From the edge of the line to the first call, at the lowest limit on the way.
+/// From the edge of the line to the first call, at the lowest limit on the way and under the aspects of a clear road.
 fn run_in_s(railway: &Railway, journey: &Journey, trip: &Trip) -> f64 {
-    let (first, brake) = (&journey.calls[0], Brake(trip.manner.braking));
+    let (first, settings, brake) = (&journey.calls[0], &railway.scenario.settings, Brake(trip.manner.braking));
+    let (blocks, top) = (&journey.course.blocks, settings.line_speed.min(journey.vehicle.max_speed));
     let on_the_way = journey.course.limits.iter().filter(|limit| limit.from < first.at);
-    let top = railway.scenario.settings.line_speed.min(journey.vehicle.max_speed);
     let mut speed = on_the_way.fold(top, |speed, limit| speed.min(limit.speed));
-    let mut distance = first.at;
     if first.stops {
-        speed = speed.min(Speed::ZERO.after(brake.0, distance));
-        // Braking to rest takes as long as running twice its distance.
-        distance += brake.stopping_distance(speed);
+        speed = speed.min(Speed::ZERO.after(brake.0, first.at));
     }
-    if distance > Metres::ZERO { (distance / speed).0 } else { 0.0 }
+    let authority = blocks.iter().position(|block| block.is_held).unwrap_or(blocks.len());
+    let mut time = Seconds::ZERO;
+    for (index, block) in blocks.iter().enumerate().take_while(|(_, block)| block.from < first.at) {
+        speed = speed.min(settings.signalling.speed(aspect_within(journey, authority, index)));
+        time += (journey.course.legs[block.legs.end - 1].to.min(first.at) - block.from) / speed;
+    }
+    // Braking to rest takes twice as long as running its distance.
+    time.0 + if first.stops { (speed / brake.0).0 / 2.0 } else { 0.0 }
 }
 
 /// When the passengers of a train that stops at `arrival_s` are done.

@@ -9,6 +9,7 @@ use crate::simulate::headway::LeastHeadway;
 use crate::simulate::plan::{Journey, Plan};
 use crate::simulate::restricted::{Block, Search, Trial};
 use crate::simulate::scenario::Scenario;
+use crate::simulate::scenario::settings::Change;
 use crate::simulate::summary::{FIGURES, closed_by_hour, final_delay_s, tenths, total};
 use crate::simulate::sweep::Point;
 use crate::store::sheet::excel_csv;
@@ -69,7 +70,7 @@ pub fn crossings(scenario: &Scenario, days: &[Day]) -> Vec<u8> {
 }
 
 pub fn running_times(free: &FreeRuns) -> Vec<u8> {
-    let rows = free.runs.iter().flat_map(|run| {
+    let rows = free.curves().flat_map(|run| {
         (1..run.journey.calls.len()).map(move |call| {
             let (from, to) = (&run.journey.calls[call - 1], &run.journey.calls[call]);
             let planned_s = run.journey.planned_running_s(call);
@@ -81,7 +82,7 @@ pub fn running_times(free: &FreeRuns) -> Vec<u8> {
 }
 
 pub fn run_curves(scenario: &Scenario, free: &FreeRuns) -> Vec<u8> {
-    let rows = free.runs.iter().flat_map(|run| {
+    let rows = free.curves().flat_map(|run| {
         run.record.trace.iter().enumerate().map(move |(second, now)| {
             let km = format!("{:.4}", run.journey.course.km_at(&scenario.line, now.at));
             let [kmh, limit_kmh] = [now.speed, now.limit].map(|speed| tenths(speed.as_kmh()));
@@ -150,10 +151,18 @@ pub fn timings(search: &Search) -> Vec<u8> {
     sheet("train,station,stops,planned,arrival,departure", rows)
 }
 
-/// A scenario that extends `base` with the recommended speeds, if there are any.
-pub fn restricted_scenario(scenario: &Scenario, base: &Path, plan: &Plan, search: &Search) -> Vec<u8> {
+/// A scenario that extends `base` with `changes` and with the recommended speeds, if there are any.
+pub fn restricted_scenario(
+    scenario: &Scenario,
+    base: &Path,
+    changes: &[Change],
+    plan: &Plan,
+    search: &Search,
+) -> Vec<u8> {
     let quoted = |text: &str| serde_json::Value::from(text).to_string();
     let mut text = format!("extends = {}\n", quoted(&base.to_string_lossy()));
+    let latest: BTreeMap<_, _> = changes.iter().map(|change| (&change.key, change.toml() + "\n")).collect();
+    text.extend(latest.into_iter().filter(|(key, _)| *key != "name").map(|(_, line)| line));
     let Some(speeds) = search.best.as_ref().and_then(|best| best.speeds) else { return text.into_bytes() };
     let name = format!("{} ({}/{} km/h)", scenario.settings.name, speeds.b_kmh, speeds.c_kmh);
     text += &format!("name = {}\n", quoted(&name));

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::paths::Paths;
 use super::{Call, End, Journey, JourneyId, Start};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::line::{CircuitId, Line, PieceId};
 use crate::name::Name;
 use crate::simulate::physics::gradient::{Heights, curve_rise};
@@ -103,7 +103,7 @@ pub fn lay(scenario: &Scenario, journeys: &mut [Journey], id: JourneyId, paths: 
     if journey.end == End::Outside {
         pieces.extend(paths.lead_out(journey.last_call().platform));
     }
-    let legs = legs(line, &pieces)?;
+    let legs = legs(line, &pieces).map_err(|cause| journey.error(cause))?;
     let mut calls = journey.calls.clone();
     for (call, &leg) in calls.iter_mut().zip(&call_legs) {
         call.at = (legs[leg].from + Metres(paths.depth_m(call.platform))).min(legs[leg].to);
@@ -132,15 +132,15 @@ pub fn lay(scenario: &Scenario, journeys: &mut [Journey], id: JourneyId, paths: 
     Ok(())
 }
 
-fn legs(line: &Line, pieces: &[PieceId]) -> Result<Vec<Leg>> {
+fn legs(line: &Line, pieces: &[PieceId]) -> std::result::Result<Vec<Leg>, String> {
     for pair in pieces.windows(2) {
         let [a, b] = [pair[0], pair[1]].map(|piece| &line.pieces[piece]);
         if a.line == b.line && (a.to_km - b.from_km).abs() * 1000.0 > WIDEST_JOINT_M {
-            return Err(Error::new(format!(
-                "there is a gap in the track for trains of direction {}: circuit {} ends at km {}, and the next, {}, \
-                 begins at km {}. Correct the circuits file or, at a break in the posts, give the two another `line`.",
-                a.direction, line.circuits[a.circuit].id, a.to_km, line.circuits[b.circuit].id, b.from_km
-            )));
+            return Err(format!(
+                "meets a gap in the track: circuit {} ends at km {}, and the next, {}, begins at km {}. Correct the \
+                 circuits file or, at a break in the posts, give the two another `line`.",
+                line.circuits[a.circuit].id, a.to_km, line.circuits[b.circuit].id, b.from_km
+            ));
         }
     }
     let mut to = Metres::ZERO;

@@ -15,7 +15,7 @@ use super::physics::units::Metres;
 use super::physics::vehicle::Vehicle;
 use super::scenario::Scenario;
 use super::scenario::rules::{Subject, closest, within};
-use crate::error::{Error, Faults, Result};
+use crate::error::{Error, Result};
 use crate::line::StopId;
 use crate::name::Name;
 use crate::timetable::DayKind;
@@ -86,19 +86,12 @@ impl Plan {
 
     fn build(scenario: &Scenario, date: NaiveDate) -> Result<Self> {
         let (settings, calendar) = (&scenario.settings, scenario.timetable.day_kind(date));
-        let (mut paths, mut faults) = (Paths::new(&scenario.line), Faults::default());
-        let (mut journeys, mut off_line) = (Vec::new(), Vec::new());
+        let (mut paths, mut journeys, mut off_line) = (Paths::new(&scenario.line), Vec::new(), Vec::new());
+        // The first fault ends the work, as one in the track would be told again for every train.
         for train in scenario.timetable.on(date) {
-            match faults.keep(calls::journey(scenario, train, &mut paths, &mut off_line)) {
-                Some(Some(journey))
-                    if within(journey.starts_s(), settings.from_s, settings.until_s, &settings.clock) =>
-                {
-                    journeys.push(journey);
-                }
-                _ => {}
-            }
+            journeys.extend(calls::journey(scenario, train, &mut paths, &mut off_line)?);
         }
-        faults.or(())?;
+        journeys.retain(|journey| within(journey.starts_s(), settings.from_s, settings.until_s, &settings.clock));
         journeys.sort_by(|a, b| a.starts_s().total_cmp(&b.starts_s()));
         turn_backs::link(scenario, &mut journeys)?;
         for id in 0..journeys.len() {
@@ -110,11 +103,7 @@ impl Plan {
             };
         }
         platforms::choose(scenario, &mut journeys, &mut paths)?;
-        let mut faults = Faults::default();
-        for id in 0..journeys.len() {
-            faults.keep(course::lay(scenario, &mut journeys, id, &mut paths));
-        }
-        faults.or(())?;
+        (0..journeys.len()).try_for_each(|id| course::lay(scenario, &mut journeys, id, &mut paths))?;
         order::fix(&scenario.line, &mut journeys);
         Ok(Self { date, calendar, journeys, warnings: off_line_warning(off_line).into_iter().collect() })
     }

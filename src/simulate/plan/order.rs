@@ -2,10 +2,7 @@
 
 use super::{Journey, JourneyId, Start};
 use crate::line::{Line, PieceId};
-use crate::simulate::physics::units::{Metres, Speed};
-
-/// Before its first call and after its last, only the order matters, so every train is given the same speed.
-const NOMINAL_SPEED: Speed = Speed::kmh(50.0);
+use crate::simulate::physics::units::Metres;
 
 #[derive(Clone, Copy)]
 struct Use {
@@ -44,6 +41,7 @@ pub fn fix(line: &Line, journeys: &mut [Journey]) {
     }
 }
 
+/// Beyond their first and last calls, trains keep the order that they have there.
 fn expected_s(journey: &Journey, at: Metres) -> f64 {
     let (calls, last) = (&journey.calls, journey.last_call());
     let next = calls.partition_point(|call| call.at < at);
@@ -52,7 +50,7 @@ fn expected_s(journey: &Journey, at: Metres) -> f64 {
             let share = (at - from.at) / (to.at - from.at);
             from.expected_departure_s * (1.0 - share) + to.expected_arrival_s * share
         }
-        (None, Some(first)) => first.expected_arrival_s - ((first.at - at) / NOMINAL_SPEED).0,
-        _ => last.expected_departure_s + ((at - last.at) / NOMINAL_SPEED).0,
+        (None, Some(first)) => first.expected_arrival_s,
+        _ => last.expected_departure_s,
     }
 }

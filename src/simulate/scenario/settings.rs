@@ -268,7 +268,7 @@ pub struct Change {
 
 impl Change {
     /// Names and words need no quotes, which a shell would take off anyway.
-    fn toml(&self) -> String {
+    pub fn toml(&self) -> String {
         let quoted = |text: &str| serde_json::Value::from(text).to_string();
         let key = if self.key.contains(['"', '\'']) {
             self.key.clone()
