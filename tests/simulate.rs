@@ -118,19 +118,19 @@ fn raising_yy_to_y_shortens_the_run_in() {
 #[test]
 fn restricted_speeds_cut_signal_stops_and_energy() {
     let (folder, following) = (Folder::new(), scenario("following"));
-    let grid = ["--set", "restrict.b_kmh=[38,53,88]", "--set", "restrict.c_kmh=[48,88]"];
+    let grid = ["--set", "restrict.b_kmh=[38,48,88]", "--set", "restrict.c_kmh=[48,88]"];
     let search = folder
         .railmine(&[&["restrict", &following, "--out", "found", "--format", "json"], &grid[..]].concat())
         .ok()
         .json();
-    assert_eq!((figure(&search["best"], "b_kmh"), figure(&search["best"], "c_kmh")), (53.0, 48.0));
+    assert_eq!((figure(&search["best"], "b_kmh"), figure(&search["best"], "c_kmh")), (48.0, 48.0));
     // The slowest pair stops no train either, but cannot keep time.
     assert!(search["grid"][0]["on_time"]["signal_stops"] == 0 && search["grid"][0]["keeps_time"] == false);
     assert_eq!((rows(&folder, "found/grid.csv").len(), rows(&folder, "found/timings.csv").len()), (7, 18 * 5));
 
     let both = simulate(&folder, "found/restricted.toml", &["--against", &following]);
     assert!(figure(&both, "signal_stops") <= 3.0 && figure(&both["against"], "signal_stops") >= 25.0, "{both}");
-    assert!(figure(&both, "energy_kwh") < 0.88 * figure(&both["against"], "energy_kwh"), "{both}");
+    assert!(figure(&both, "energy_kwh") < 0.85 * figure(&both["against"], "energy_kwh"), "{both}");
     assert_eq!(both["energy_kwh"], search["best"]["on_time"]["energy_kwh"]);
     assert_eq!(
         both["energy_kwh"],
@@ -301,6 +301,17 @@ fn every_fault_in_a_scenario_comes_out_with_its_line() {
     {
         folder.railmine(&["simulate", "base.toml", "--out", "sim", "--set", change]).ends(2, &[says]);
     }
+}
+
+#[test]
+fn a_rule_that_selects_nothing_is_warned_of() {
+    let folder = small(
+        "delays.late = { from = '9:00', delay_s = 60 }\ndelays.early = { until = '9:00', delay_s = 60 }
+         restrictions.afar = { from_km = 30, to_km = 31, speed_kmh = 25 }",
+    );
+    let said =
+        folder.railmine(&["simulate", "try.toml", "--out", "sim"]).ends(0, &["[delays.late]", "[restrictions.afar]"]);
+    assert!(!said.stderr.contains("early"), "{}", said.stderr);
 }
 
 #[test]

@@ -73,7 +73,9 @@ def running_s(binary: Path, stock: Document, path: Document, folder: Path) -> fl
     }
     for name, text in files.items():
         (folder / name).write_text(text + "\n", encoding="utf-8")
-    subprocess.run([binary, "simulate", folder / "run.toml", "--out", folder / "out"], check=True, stdout=subprocess.PIPE)
+    subprocess.run(
+        [binary, "simulate", folder / "run.toml", "--out", folder / "out"], check=True, stdout=subprocess.PIPE
+    )
     with (folder / "out/results/running_times.csv").open(encoding="utf-8-sig") as file:
         return float(next(csv.DictReader(file))["running_s"])
 
@@ -82,7 +84,9 @@ def main(binary: Path, runs: Path) -> int:
     misses = 0
     with (runs / "expected.csv").open(encoding="utf-8") as file, tempfile.TemporaryDirectory() as folder:
         for row in csv.DictReader(file):
-            ours_s = running_s(binary, load(runs / f"{row['train']}.yaml"), load(runs / f"{row['path']}.yaml"), Path(folder))
+            ours_s = running_s(
+                binary, load(runs / f"{row['train']}.yaml"), load(runs / f"{row['path']}.yaml"), Path(folder)
+            )
             error = ours_s / float(row["seconds"]) - 1
             misses += abs(error) > TOLERANCE
             verdict = "MISS" if abs(error) > TOLERANCE else "ok"

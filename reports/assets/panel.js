@@ -1,7 +1,7 @@
 // The simulator's operations panel: one board for each scenario, on one clock.
 
 railmine.panel((plot, { boards, sample_s, opens_at_s }, { element, escaped, pick, px, svgText, GREY, INK }) => {
-  const [WIDTH, MARGIN, LANE, HEADING, ROW_KM] = [1200, 30, 44, 30, 14];
+  const [WIDTH, MARGIN, LANE, HEADING, ROW_KM] = [1200, 50, 44, 36, 14];
   const [CLEAR, OCCUPIED] = ["#b8c1cb", "#d55e00"];
   // Each aspect is also written beside its lamp, as colour alone does not serve every reader.
   const LAMPS = { R: "#c00000", YY: "#e69f00", Y: "#e69f00", YG: "#8fae1b", G: "#009e73" };
@@ -30,9 +30,12 @@ railmine.panel((plot, { boards, sample_s, opens_at_s }, { element, escaped, pick
   }
 
   function trackMarkup(board) {
-    const stations = board.stations.map(([name, km]) => {
-      const [x, y] = board.place(km, 0);
-      return svgText(x, y - LANE + 6, name, "middle", `fill="${GREY}"`);
+    const places = board.stations.map(([, km]) => board.place(km, 0));
+    const stations = board.stations.map(([name], index) => {
+      const [x, y] = places[index];
+      // A branch's station may lie level with one on the main line.
+      const isCrowded = places.slice(0, index).some((other) => other[1] === y && Math.abs(other[0] - x) < 45);
+      return svgText(x, y - LANE + (isCrowded ? 15 : 2), name, "middle", `fill="${GREY}"`);
     });
     const heading = svgText(4, board.top + 12, board.name, "start", `fill="${INK}" font-weight="700"`);
     return heading + stations.join("") + board.circuits.map((_, index) => circuitMarkup(board, index, CLEAR)).join("");
@@ -58,7 +61,7 @@ railmine.panel((plot, { boards, sample_s, opens_at_s }, { element, escaped, pick
     const [, low, high, lane] = board.circuits[head];
     const [x, y] = board.place((before + (after - before) * (sample % 1)) / 1000, lane, (low + high) / 2);
     const nose = `<path d="M${px(x)} ${y}l${rises ? -8 : 8} -6v12z" fill="${INK}"/>`;
-    const number = svgText(x, y - 14, train.name, rises ? "end" : "start", `class="train" fill="${INK}" font-weight="700"`);
+    const number = svgText(x, y - 14, train.name, rises ? "end" : "start", `class="train" fill="${INK}" font-size="10" font-weight="700"`);
     return on.map(([circuit]) => circuitMarkup(board, circuit, OCCUPIED, train.name)).join("") + lamps.join("") + nose + number;
   }
 

@@ -62,7 +62,9 @@ class Line:
         for (station, length_m, is_platform), ids, onward in zip(cuts, names, [*names[1:], []], strict=True):
             end_m = at_m + sign * length_m
             for circuit in ids:
-                self.circuits.append((circuit, *circuit.split("-"), direction, at_m / 1000, end_m / 1000, " ".join(onward)))
+                self.circuits.append(
+                    (circuit, *circuit.split("-"), direction, at_m / 1000, end_m / 1000, " ".join(onward))
+                )
                 if is_platform:
                     self.stops.append((station.name, direction, (end_m - sign * STOP_BEFORE_END_M) / 1000, circuit))
             at_m = end_m
@@ -159,7 +161,9 @@ def sample() -> None:
             line.run((calendar, number + 2 * index + 1, "down", "各停"), arrival_s + 170, down, starts=True)
             start_s += gap_s
     line.save([gradient(4.8, 5.5, 12), gradient(6.0, 6.9, 8), curve(7.5, 7.8, 500, 75), turnout("1-4T", 45)])
-    line.write("holidays", "date,name", [("2026-04-29", "昭和の日"), *((f"2026-05-0{day}", "連休") for day in (3, 4, 5, 6))])
+    line.write(
+        "holidays", "date,name", [("2026-04-29", "昭和の日"), *((f"2026-05-0{day}", "連休") for day in (3, 4, 5, 6))]
+    )
 
 
 def trunk() -> None:

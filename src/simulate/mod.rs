@@ -17,6 +17,7 @@ pub mod summary;
 pub mod sweep;
 #[cfg(test)]
 mod tests;
+pub mod unused;
 
 use rayon::prelude::*;
 
@@ -25,6 +26,9 @@ use self::engine::record::{Detail, Record};
 use self::plan::{Journey, Plan};
 use self::scenario::Scenario;
 use crate::error::{Error, Result};
+
+/// Over all the days of a scenario, which are held in memory together.
+const MOST_CALLS: usize = 1_000_000;
 
 /// One date, played.
 pub struct Day<'a> {
@@ -48,7 +52,13 @@ impl<'a> Day<'a> {
 
 /// The plans of the scenario's dates on which trains run.
 pub fn plans(scenario: &Scenario) -> Result<Vec<Plan>> {
-    let mut plans = in_parallel(&scenario.dates(), |_, &date| Plan::new(scenario, date))?;
+    let dates = scenario.dates();
+    let calls: usize = dates.iter().flat_map(|&date| scenario.timetable.on(date)).map(|train| train.calls.len()).sum();
+    if calls > MOST_CALLS {
+        let message = format!("its days hold {calls} calls, more than the limit of {MOST_CALLS}. Lower `days`.");
+        return Err(Error::in_file(&scenario.path, message + " For more luck, use --replications."));
+    }
+    let mut plans = in_parallel(&dates, |_, &date| Plan::new(scenario, date))?;
     let hint = plans.iter().flat_map(|plan| &plan.warnings).next().map(|warning| format!(" Also, {warning}."));
     plans.retain(|plan| !plan.journeys.is_empty());
     if plans.is_empty() {

@@ -101,7 +101,9 @@ fn load(path: &Path, changes: &[Change], progress: &Progress) -> Result<(Scenari
     let mut scenario = Scenario::read(path, changes)?;
     scenario.name_after(changes);
     let plans = simulate::plans(&scenario)?;
-    let warnings = scenario.timetable.warnings.iter().chain(plans.iter().flat_map(|plan| &plan.warnings));
+    let unused = simulate::unused::warnings(&scenario, &plans);
+    let warnings =
+        scenario.timetable.warnings.iter().chain(&unused).chain(plans.iter().flat_map(|plan| &plan.warnings));
     warnings.collect::<BTreeSet<_>>().into_iter().for_each(|warning| progress.warn(warning));
     Ok((scenario, plans))
 }
@@ -119,13 +121,12 @@ fn simulate(arguments: &Arguments, progress: &Progress) -> Result<()> {
     let points = replicate(arguments, progress)?;
 
     let shown = Shown { name: &scenario.settings.name, scenario: &scenario, day: &days[0], summary: &summary };
-    let against = other.iter().zip(&other_played).map(|((scenario, _), (summary, days))| Shown {
+    let against = other.as_ref().zip(other_played.as_ref()).map(|((scenario, _), (summary, days))| Shown {
         name: &scenario.settings.name,
         scenario,
         day: &days[0],
         summary,
     });
-    let against = against.last();
     let printed = printed(shown, against, &points);
     let mut files = export::railway(&scenario, &days, &more_settings);
     if !logs_only {

@@ -3,7 +3,7 @@
 use crate::simulate::driver::{Manner, Model};
 use crate::simulate::physics::units::{Metres, Quantity};
 use crate::simulate::plan::{End, Journey};
-use crate::simulate::scenario::signals::Aspect;
+use crate::simulate::scenario::signals::{Aspect, MOST_ASPECTS};
 
 /// A red signal this near a platform keeps the train at the platform.
 const STARTER_REACH: Metres = Metres(100.0);
@@ -32,7 +32,8 @@ fn lowest_proceed(journey: &Journey, block: usize) -> Aspect {
 
 /// The first block from `ahead` on whose signal is red.
 pub fn first_red(journey: &Journey, authority: usize, ahead: usize) -> Option<usize> {
-    (ahead..journey.course.blocks.len()).find(|&block| aspect(journey, authority, block) == Aspect::Stop)
+    let first = ahead.max(authority.saturating_sub(MOST_ASPECTS));
+    (first..journey.course.blocks.len()).find(|&block| aspect(journey, authority, block) == Aspect::Stop)
 }
 
 /// For each block, where the train waits while its signal is red. Never further back than for the block before.

@@ -15,7 +15,8 @@ use crate::simulate::physics::units::{Metres, Speed};
 use crate::text_enum::TextEnum;
 
 pub const STOP_SHORT_M: RangeInclusive<f64> = 1.0..=500.0;
-const SEQUENCE: &str = "aspects that rise from R, such as \"R YY Y YG G\"";
+pub const MOST_ASPECTS: usize = 20;
+const SEQUENCE: &str = "a list of up to 20 aspects that rise from R, such as \"R YY Y YG G\"";
 
 crate::text_enum! {
     pub enum Aspect {
@@ -167,5 +168,5 @@ fn read_aspects(section: &Section) -> Option<Arc<[Aspect]>> {
 fn sequence(text: &str) -> Option<Arc<[Aspect]>> {
     let aspects: Vec<_> = split_list(&narrow(text).to_uppercase()).map(Aspect::parse).collect::<Option<_>>()?;
     let rises = aspects.first() == Some(&Aspect::Stop) && aspects.last() != Some(&Aspect::Stop) && aspects.is_sorted();
-    rises.then(|| aspects.into())
+    (rises && aspects.len() <= MOST_ASPECTS).then(|| aspects.into())
 }

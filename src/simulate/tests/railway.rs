@@ -131,7 +131,8 @@ impl Railway {
         // Each call is its seconds after the start and its dwell, which is 0 for a pass.
         let mut add = |train: usize, start_s: usize, calls: [(usize, usize); STATIONS]| {
             for (index, (after_s, dwell_s)) in calls.into_iter().enumerate() {
-                let (direction, station) = if train % 2 == 0 { ("up", index) } else { ("down", STATIONS - 1 - index) };
+                let (direction, station) =
+                    if train.is_multiple_of(2) { ("up", index) } else { ("down", STATIONS - 1 - index) };
                 let [arrival, departure] =
                     [0, dwell_s].map(|more_s| clock_text((25_200 + start_s + after_s + more_s) as f64));
                 writeln!(text, "daily,{train},{direction},S{station},{arrival},{departure},{}", dwell_s.min(1))
