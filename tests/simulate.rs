@@ -237,6 +237,13 @@ fn a_gap_in_the_track_is_named_with_its_place_and_train() {
 }
 
 #[test]
+fn two_stations_at_one_place_are_refused() {
+    let folder = small("");
+    folder.write("stops.csv", "station,direction,km,circuit\n東,up,0.29,1T\n中,up,2,4T\n西,up,2,5T\n");
+    fails(&folder, &["train 101 calls at 中 and 西 at the same place"]);
+}
+
+#[test]
 fn a_train_that_stalls_or_crawls_for_ever_is_named_with_its_place() {
     let folder = small("line.profile = 'profile.csv'\nvehicles.weak.effort_kn = [[0, 60]]");
     folder.write("profile.csv", "from_km,to_km,gradient_permille\n0.6,1.7,40\n");

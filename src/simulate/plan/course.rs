@@ -16,6 +16,8 @@ use crate::simulate::scenario::track::overlap;
 
 /// Kilometre posts are often rounded to 10 m.
 const WIDEST_JOINT_M: f64 = 10.5;
+/// A train that is to move less than this between two stations could not tell them apart.
+const CLOSEST_CALLS: Metres = Metres(2.0);
 
 #[derive(Clone, Debug)]
 pub struct Course {
@@ -118,6 +120,12 @@ pub fn lay(scenario: &Scenario, journeys: &mut [Journey], id: JourneyId, paths: 
             )));
         }
         calls[0].at = (legs[0].to - depth + length).min(legs[0].to);
+    }
+    if let Some([from, to]) = calls.array_windows().find(|[from, to]| to.at - from.at < CLOSEST_CALLS) {
+        let (from, to) = (from.station, to.station);
+        return Err(
+            journey.error(format!("calls at {from} and {to} at the same place. Correct their km in the stops file."))
+        );
     }
     let stretches = || legs.iter().flat_map(|leg| scenario.track[leg.piece].iter().map(|part| (leg.from, part)));
     let heights = Heights::new(stretches().map(|(entry, part)| {
