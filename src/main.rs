@@ -1,5 +1,5 @@
-/// A day's work fills and frees about 100 MB. This allocator keeps the memory and maps it in large pages, where the
-/// system's spends a fifth of the daily path on page faults.
+/// A day's work fills and frees about 100 MB. This allocator reuses it, where the system's hands large blocks back
+/// and then pays to have their pages cleared again.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

@@ -154,7 +154,8 @@ pub fn next_day(date: NaiveDate) -> NaiveDate {
 
 /// `clock_s` moved by whole days to lie nearest to `near_s`.
 pub fn nearest_day(clock_s: f64, near_s: f64) -> f64 {
-    clock_s + DAY_S * ((near_s - clock_s) / DAY_S).round()
+    let apart_s = near_s - clock_s;
+    if apart_s.abs() < DAY_S / 2.0 { clock_s } else { clock_s + DAY_S * (apart_s / DAY_S).round() }
 }
 
 /// `hh:mm:ss` to the nearest second, with hours that may pass 24.

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::run::Run;
 use crate::ingest::{Ingested, WindowLine};
-use crate::line::{CircuitId, Line};
+use crate::line::{CircuitId, Line, Piece};
 use crate::name::Name;
 use crate::time::{MICROS_PER_S, Time};
 
@@ -114,33 +114,37 @@ fn from_windows(runs: &[Run], ingested: &Ingested, line: &Line, votes: &mut [Vec
 /// For each area, in order of entry.
 fn visits(runs: &[Run], line: &Line, areas_of_circuit: &[Vec<usize>], areas: usize) -> Vec<Vec<Visit>> {
     let mut visits: Vec<Vec<Visit>> = (0..areas).map(|_| Vec::with_capacity(runs.len() / 2)).collect();
+    // Successive circuits mostly lie in the same areas, and are taken together.
+    let mut known = FxHashMap::default();
+    let group = |piece: &Piece| *known.entry(&areas_of_circuit[piece.circuit]).or_insert(piece.circuit as u32);
+    let groups: Vec<u32> = line.pieces.iter().map(group).collect();
     for (number, run) in runs.iter().enumerate() {
-        for (index, passage) in run.passages.iter().enumerate() {
-            let (starts, ends) = (index < run.shared_at_start, index + run.shared_at_end >= run.passages.len());
-            let left = run.passages.get(index + 1).map_or(passage.pickup, |ahead| ahead.drop);
-            let (run, index, cleared) = (number as u32, index as u32, passage.pickup);
-            for &area in &areas_of_circuit[passage.circuit(line)] {
-                match visits[area].last_mut() {
-                    Some(visit) if visit.run == run && visit.passages[1] + 1 == index => {
-                        *visit = Visit {
-                            left,
-                            cleared: cleared.max(visit.cleared),
-                            passages: [visit.passages[0], index],
-                            ends,
-                            ..*visit
-                        };
+        let mut first = 0;
+        for stretch in run.passages.chunk_by(|a, b| groups[a.piece()] == groups[b.piece()]) {
+            let (last, after) = (&stretch[stretch.len() - 1], first + stretch.len());
+            let here = Visit {
+                entered: stretch[0].drop,
+                left: run.passages.get(after).map_or(last.pickup, |ahead| ahead.drop),
+                cleared: stretch[0].pickup.max(last.pickup),
+                run: number as u32,
+                passages: [first as u32, after as u32 - 1],
+                starts: first < run.shared_at_start,
+                ends: after + run.shared_at_end > run.passages.len(),
+            };
+            for &area in &areas_of_circuit[last.circuit(line)] {
+                match visits[area]
+                    .last_mut()
+                    .filter(|visit| visit.run == here.run && visit.passages[1] + 1 == here.passages[0])
+                {
+                    Some(visit) => {
+                        let (passages, cleared) =
+                            ([visit.passages[0], here.passages[1]], visit.cleared.max(here.cleared));
+                        *visit = Visit { entered: visit.entered, starts: visit.starts, passages, cleared, ..here };
                     }
-                    _ => visits[area].push(Visit {
-                        entered: passage.drop,
-                        left,
-                        cleared,
-                        run,
-                        passages: [index; 2],
-                        starts,
-                        ends,
-                    }),
+                    None => visits[area].push(here),
                 }
             }
+            first = after;
         }
     }
     visits.iter_mut().for_each(|visits| visits.sort_by_key(|visit| visit.entered));

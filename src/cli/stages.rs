@@ -143,5 +143,10 @@ fn run_stages(stage: Option<Stage>, options: &Options, progress: &Progress) -> R
         store: &pipeline.store(options.out.as_deref()),
         force: options.force,
     };
-    Ok(if pipeline::run(&pipeline, &request, progress)? { Status::Done } else { Status::SomeDatesFailed })
+    // On one of the pool's own threads, which then reuses for its dates the memory that reading the timetable took.
+    Ok(if rayon::scope(|_| pipeline::run(&pipeline, &request, progress))? {
+        Status::Done
+    } else {
+        Status::SomeDatesFailed
+    })
 }

@@ -43,7 +43,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
 }
 
 pub fn read_whole(path: &Path, stream: &mut dyn Read) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
+    let mut bytes = Vec::with_capacity(path.metadata().map_or(0, |file| file.len().min(MOST_TABLE_BYTES)) as usize);
     Limited::new(stream, MOST_TABLE_BYTES).read_to_end(&mut bytes).map_err(|cause| Error::io(path, "read", &cause))?;
     Ok(bytes)
 }

@@ -35,7 +35,7 @@ pub fn for_each(path: &Path, stream: &mut dyn Read, mut take: impl FnMut(u32, &[
         }
         let chunk = &buffer[..held + count];
         let mut start = usize::from(after_return && chunk[0] == b'\n');
-        while let Some(length) = memchr::memchr2(b'\r', b'\n', &chunk[start..]) {
+        while let Some(length) = line_length(&chunk[start..]) {
             if length > 0 && take(number, &chunk[start..start + length]).is_break() {
                 return Ok(());
             }
@@ -44,6 +44,27 @@ pub fn for_each(path: &Path, stream: &mut dyn Read, mut take: impl FnMut(u32, &[
         }
         (held, after_return) = (chunk.len() - start, chunk.ends_with(b"\r"));
         buffer.copy_within(start..start + held, 0);
+    }
+}
+
+/// Lines are short, so eight bytes at a time in line is quicker than a call to `memchr`.
+#[inline(always)]
+fn line_length(bytes: &[u8]) -> Option<usize> {
+    const ONES: u64 = u64::MAX / 255;
+    let mut at = 0;
+    while let Some(word) = bytes[at..].first_chunk().map(|word| u64::from_le_bytes(*word)) {
+        // The lowest bit set marks the first byte that is `\r` or less.
+        let marks = word.wrapping_sub(ONES * (u64::from(b'\r') + 1)) & !word & (ONES << 7);
+        if marks != 0 {
+            at += marks.trailing_zeros() as usize / 8;
+            break;
+        }
+        at += 8;
+    }
+    if let Some(b'\r' | b'\n') = bytes.get(at) {
+        Some(at)
+    } else {
+        Some(at + memchr::memchr2(b'\r', b'\n', &bytes[at..])?)
     }
 }
 
@@ -70,7 +91,7 @@ mod tests {
     fn lines_keep_their_numbers_across_chunks_with_any_line_end() {
         let mut rng = crate::stats::seeded(1, 0);
         for end in ["\n", "\r\n", "\r"] {
-            let lines: Vec<String> = (0..400_000).map(|_| "x".repeat(rng.gen_range(0..3))).collect();
+            let lines: Vec<String> = (0..200_000).map(|_| "x\té".repeat(rng.gen_range(0..4))).collect();
             let mut read = Vec::new();
             let take = |number, line: &[u8]| {
                 read.push((number as usize, line.len()));

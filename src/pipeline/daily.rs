@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::events::{self, Events};
 use crate::ingest::{self, Ingested, Logs, RecordedDay, Source, StationRecords};
 use crate::line::Line;
+use crate::name::Name;
 use crate::store::{self, Batch};
 use crate::tables::{Anomaly, AnomalyKind, Day, Occupation, Passage, RunId};
 use crate::time::{DAY_S, HOUR_S, Span, Time};
@@ -194,7 +195,8 @@ impl<'a> Daily<'a> {
             worked.day.passages = runs.iter().map(|run| run.passages.len() as i64).sum();
             (worked.day.runs, worked.day.named_runs) =
                 (runs.len() as i64, runs.iter().filter(|run| run.train.is_some()).count() as i64);
-            batch.add_day(plan.date, passage_rows(&runs, line))?;
+            let circuits: Vec<Name> = line.pieces.iter().map(|piece| line.circuits[piece.circuit].id).collect();
+            batch.add_day(plan.date, passage_rows(&runs, &circuits))?;
             return Ok((until >= Stage::Events)
                 .then(|| events::events(events::journeys_of_runs(&runs, &outages, line, plan), line, plan)));
         }
@@ -232,13 +234,14 @@ fn occupation_rows(ingested: &Ingested, line: &Line, day: Span) -> impl Iterator
     })
 }
 
-fn passage_rows(runs: &[Run], line: &Line) -> impl Iterator<Item = Passage> {
+/// `circuits` names each piece.
+fn passage_rows(runs: &[Run], circuits: &[Name]) -> impl Iterator<Item = Passage> {
     runs.iter().zip(1 as RunId..).flat_map(move |(run, run_id)| {
         run.passages.iter().map(move |passage| Passage {
             run_id,
             train: run.train,
             direction: run.direction,
-            circuit: line.circuits[passage.circuit(line)].id,
+            circuit: circuits[passage.piece()],
             drop_at: passage.drop,
             pickup_at: passage.pickup,
             inferred: passage.is_inferred(),

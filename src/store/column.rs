@@ -1,39 +1,35 @@
-//! How each type of field becomes an Arrow column and back.
+//! How each type of field becomes a Parquet column, and comes back through Arrow.
 
-use std::sync::Arc;
-
-use arrow::array::{
-    Array, ArrayRef, AsArray, BooleanArray, DictionaryArray, Int32Array, PrimitiveArray, RecordBatch, StringArray,
-};
-use arrow::buffer::{BooleanBuffer, NullBuffer};
+use arrow::array::{Array, ArrayRef, AsArray, RecordBatch};
 use arrow::datatypes::{
     DataType, Date32Type, Field, Float64Type, Int32Type, Int64Type, TimeUnit, TimestampMicrosecondType,
 };
 use chrono::{Datelike, NaiveDate};
 use chrono_tz::Tz;
 
+use super::chunk::Chunk;
 use crate::name::Name;
 use crate::text_enum::TextEnum;
 use crate::time::Time;
 
 /// `String`, `Name`, a text enum, `bool`, `i32`, `i64`, `f64`, `Time` or `NaiveDate`. Spark has no unsigned types.
-pub trait Value: Clone {
+pub trait Value: Clone + 'static {
     fn data_type(zone: Tz) -> DataType;
 
-    /// What stands in the array under a null.
+    /// What stands in a slot under a null.
     fn filler() -> Self;
 
-    fn array(values: Vec<Self>, nulls: Option<NullBuffer>, zone: Tz) -> ArrayRef;
+    fn put<'a>(values: impl Iterator<Item = &'a Self>, chunk: &mut Chunk);
 
     /// Every slot, null or not; nothing if the array is of another type.
     fn slots(array: &dyn Array) -> Option<Vec<Self>>;
 }
 
 /// A field: a value, or an optional one.
-pub trait Cell: Sized {
+pub trait Cell: Sized + 'static {
     type Value: Value;
 
-    fn to_array(cells: Vec<Self>, zone: Tz) -> ArrayRef;
+    fn encode<'a>(cells: impl Iterator<Item = &'a Self> + Clone, chunk: &mut Chunk);
 
     /// `array` is absent where a file is older than the column.
     fn from_array(array: Option<&ArrayRef>, rows: usize) -> Option<Vec<Self>>;
@@ -44,8 +40,8 @@ pub trait Cell: Sized {
 impl<V: Value> Cell for V {
     type Value = V;
 
-    fn to_array(cells: Vec<V>, zone: Tz) -> ArrayRef {
-        V::array(cells, None, zone)
+    fn encode<'a>(cells: impl Iterator<Item = &'a Self> + Clone, chunk: &mut Chunk) {
+        V::put(cells, chunk);
     }
 
     fn from_array(array: Option<&ArrayRef>, _rows: usize) -> Option<Vec<V>> {
@@ -60,11 +56,9 @@ impl<V: Value> Cell for V {
 impl<V: Value> Cell for Option<V> {
     type Value = V;
 
-    fn to_array(cells: Vec<Self>, zone: Tz) -> ArrayRef {
-        let nulls = NullBuffer::new(BooleanBuffer::collect_bool(cells.len(), |row| cells[row].is_some()));
-        let filler = cells.iter().flatten().next().cloned().unwrap_or_else(V::filler);
-        let values = cells.into_iter().map(|cell| cell.unwrap_or_else(|| filler.clone())).collect();
-        V::array(values, Some(nulls).filter(|nulls| nulls.null_count() > 0), zone)
+    fn encode<'a>(cells: impl Iterator<Item = &'a Self> + Clone, chunk: &mut Chunk) {
+        chunk.present.extend(cells.clone().map(|cell| u32::from(cell.is_some())));
+        V::put(cells.flatten(), chunk);
     }
 
     fn from_array(array: Option<&ArrayRef>, rows: usize) -> Option<Vec<Self>> {
@@ -90,7 +84,7 @@ pub fn cells<C: Cell>(batch: &RecordBatch, name: &'static str) -> Result<Vec<C>,
 }
 
 macro_rules! primitive_value {
-    ($type:ty, $arrow:ty, $data_type:expr, $filler:expr, $to_native:expr, $from_native:expr) => {
+    ($type:ty, $arrow:ty, $data_type:expr, $filler:expr, $put:ident($($bits:literal)?), $to_native:expr, $from_native:expr) => {
         impl Value for $type {
             fn data_type(zone: Tz) -> DataType {
                 ($data_type)(zone)
@@ -100,9 +94,8 @@ macro_rules! primitive_value {
                 $filler
             }
 
-            fn array(values: Vec<Self>, nulls: Option<NullBuffer>, zone: Tz) -> ArrayRef {
-                let natives: Vec<_> = values.into_iter().map($to_native).collect();
-                Arc::new(PrimitiveArray::<$arrow>::new(natives.into(), nulls).with_data_type(Self::data_type(zone)))
+            fn put<'a>(values: impl Iterator<Item = &'a Self>, chunk: &mut Chunk) {
+                chunk.$put($($bits,)? values.copied().map($to_native));
             }
 
             fn slots(array: &dyn Array) -> Option<Vec<Self>> {
@@ -114,14 +107,15 @@ macro_rules! primitive_value {
 
 const UNIX_DAY_FROM_CE: i32 = 719_163;
 
-primitive_value!(i32, Int32Type, |_| DataType::Int32, 0, |value| value, |value| value);
-primitive_value!(i64, Int64Type, |_| DataType::Int64, 0, |value| value, |value| value);
-primitive_value!(f64, Float64Type, |_| DataType::Float64, 0.0, |value| value, |value| value);
+primitive_value!(i32, Int32Type, |_| DataType::Int32, 0, put_integers(32), i64::from, |value| value);
+primitive_value!(i64, Int64Type, |_| DataType::Int64, 0, put_integers(64), |value| value, |value| value);
+primitive_value!(f64, Float64Type, |_| DataType::Float64, 0.0, put_floats(), |value| value, |value| value);
 primitive_value!(
     Time,
     TimestampMicrosecondType,
     |zone: Tz| DataType::Timestamp(TimeUnit::Microsecond, Some(zone.name().into())),
     Time(0),
+    put_integers(64),
     |time: Time| time.0,
     Time
 );
@@ -130,7 +124,8 @@ primitive_value!(
     Date32Type,
     |_| DataType::Date32,
     NaiveDate::default(),
-    |date: NaiveDate| date.num_days_from_ce() - UNIX_DAY_FROM_CE,
+    put_integers(32),
+    |date: NaiveDate| i64::from(date.num_days_from_ce() - UNIX_DAY_FROM_CE),
     |days: i32| NaiveDate::from_num_days_from_ce_opt(days.saturating_add(UNIX_DAY_FROM_CE)).unwrap_or_default()
 );
 
@@ -143,8 +138,8 @@ impl Value for bool {
         false
     }
 
-    fn array(values: Vec<Self>, nulls: Option<NullBuffer>, _zone: Tz) -> ArrayRef {
-        Arc::new(BooleanArray::new(BooleanBuffer::collect_bool(values.len(), |row| values[row]), nulls))
+    fn put<'a>(values: impl Iterator<Item = &'a Self>, chunk: &mut Chunk) {
+        chunk.put_flags(values.copied());
     }
 
     fn slots(array: &dyn Array) -> Option<Vec<Self>> {
@@ -161,9 +156,8 @@ impl Value for String {
         String::new()
     }
 
-    fn array(values: Vec<Self>, nulls: Option<NullBuffer>, _zone: Tz) -> ArrayRef {
-        let (offsets, text, _) = StringArray::from_iter_values(values).into_parts();
-        Arc::new(StringArray::new(offsets, text, nulls))
+    fn put<'a>(values: impl Iterator<Item = &'a Self>, chunk: &mut Chunk) {
+        chunk.put_texts(values.map(String::as_str));
     }
 
     fn slots(array: &dyn Array) -> Option<Vec<Self>> {
@@ -180,20 +174,8 @@ impl Value for Name {
         Name::new("")
     }
 
-    fn array(values: Vec<Self>, nulls: Option<NullBuffer>, _zone: Tz) -> ArrayRef {
-        let (mut words, mut known) = (Vec::new(), Vec::new());
-        let key_of = |name: Name| {
-            if known.len() <= name.index() {
-                known.resize(name.index() + 1, -1);
-            }
-            if known[name.index()] < 0 {
-                known[name.index()] = words.len() as i32;
-                words.push(name.as_str());
-            }
-            known[name.index()]
-        };
-        let keys = values.into_iter().map(key_of).collect();
-        to_dictionary(keys, nulls, words)
+    fn put<'a>(values: impl Iterator<Item = &'a Self>, chunk: &mut Chunk) {
+        chunk.put_names(values.copied());
     }
 
     fn slots(array: &dyn Array) -> Option<Vec<Self>> {
@@ -210,9 +192,9 @@ impl<E: TextEnum> Value for E {
         E::ALL[0]
     }
 
-    fn array(values: Vec<Self>, nulls: Option<NullBuffer>, _zone: Tz) -> ArrayRef {
-        let keys = values.into_iter().map(|variant| variant.index() as i32).collect();
-        to_dictionary(keys, nulls, E::ALL.iter().map(|variant| variant.as_str()).collect())
+    fn put<'a>(values: impl Iterator<Item = &'a Self>, chunk: &mut Chunk) {
+        let names: Vec<Name> = E::ALL.iter().map(|variant| Name::new(variant.as_str())).collect();
+        chunk.put_names(values.map(|variant| names[variant.index()]));
     }
 
     fn slots(array: &dyn Array) -> Option<Vec<Self>> {
@@ -220,11 +202,7 @@ impl<E: TextEnum> Value for E {
     }
 }
 
-/// Text goes to and from Parquet as a dictionary, so each distinct word is handled once and not once a row.
-fn to_dictionary(keys: Vec<i32>, nulls: Option<NullBuffer>, words: Vec<&str>) -> ArrayRef {
-    Arc::new(DictionaryArray::new(Int32Array::new(keys.into(), nulls), Arc::new(StringArray::from(words))))
-}
-
+/// Text is read as a dictionary, so each distinct word is handled once and not once a row.
 fn from_dictionary<V: Value>(array: &dyn Array, parse: impl Fn(&str) -> Option<V>) -> Option<Vec<V>> {
     let dictionary = array.as_dictionary_opt::<Int32Type>()?;
     let words = dictionary.values().as_string_opt::<i32>()?;

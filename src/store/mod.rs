@@ -1,9 +1,11 @@
 //! The output folder: Parquet tables, the state kept between runs, and writes that are whole or absent.
 
 mod atomic;
+pub mod chunk;
 pub mod column;
 pub mod dictionary;
 mod lock;
+mod packing;
 mod parquet;
 pub mod row;
 pub mod sheet;

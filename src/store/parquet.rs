@@ -5,17 +5,17 @@ use std::io::ErrorKind;
 use std::path::Path;
 use std::sync::Arc;
 
-use arrow::array::{ArrayRef, RecordBatch};
+use arrow::array::RecordBatch;
 use arrow::datatypes::{DataType, Field, Schema};
 use chrono_tz::Tz;
 use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder};
-use parquet::arrow::{ArrowWriter, ProjectionMask};
-use parquet::basic::{Compression, Encoding};
+use parquet::arrow::{ArrowSchemaConverter, ProjectionMask, add_encoded_arrow_schema_to_metadata};
 use parquet::errors::ParquetError;
 use parquet::file::metadata::KeyValue;
-use parquet::file::properties::{EnabledStatistics, WriterProperties};
-use parquet::schema::types::ColumnPath;
+use parquet::file::properties::WriterProperties;
+use parquet::file::writer::SerializedFileWriter;
 
+use super::chunk::Chunk;
 use super::row::Row;
 use crate::error::{Error, Result};
 
@@ -23,21 +23,32 @@ use crate::error::{Error, Result};
 const FORMAT_VERSION: u32 = 1;
 const FORMAT_KEY: &str = "railmine.format_version";
 const PROGRAM_KEY: &str = "railmine.version";
-/// Small enough that a batch stays in the processor's cache while each of its columns is picked out.
-const BATCH_ROWS: usize = 8192;
+/// Small enough that a page's rows stay in the processor's cache while each of their columns is picked out.
+const PAGE_ROWS: usize = 4096;
+const READ_ROWS: usize = 65_536;
 
-pub fn encode<R: Row>(mut rows: impl Iterator<Item = R>, zone: Tz) -> std::result::Result<Vec<u8>, ParquetError> {
+pub fn encode<R: Row>(rows: impl Iterator<Item = R>, zone: Tz) -> std::result::Result<Vec<u8>, ParquetError> {
     let fields = R::fields(zone);
-    let mut writer = writer(&fields)?;
-    let mut batch = Vec::new();
-    loop {
-        batch.clear();
-        batch.extend(rows.by_ref().take(BATCH_ROWS));
-        if batch.is_empty() {
-            return writer.into_inner();
+    let mut chunks: Vec<Chunk> = fields.iter().map(|_| Chunk::default()).collect();
+    let (mut page, mut ended) = (Vec::new(), Ok(()));
+    let mut end_page = |page: &mut Vec<R>| {
+        R::encode(page, &mut chunks);
+        if ended.is_ok() {
+            ended = chunks.iter_mut().try_for_each(|chunk| chunk.end_page(page.len()));
         }
-        writer.write(&record_batch(&fields, R::to_arrays(&batch, zone))?)?;
+        page.clear();
+    };
+    // `for_each` runs nested iterators as plain loops, where `next` would go through every level for each row.
+    rows.for_each(|row| {
+        page.push(row);
+        if page.len() == PAGE_ROWS {
+            end_page(&mut page);
+        }
+    });
+    if !page.is_empty() {
+        end_page(&mut page);
     }
+    ended.and_then(|()| file_of(&Schema::new(fields), chunks))
 }
 
 /// The metadata of every file.
@@ -45,32 +56,25 @@ pub fn stamps() -> [(String, String); 2] {
     [(FORMAT_KEY.into(), FORMAT_VERSION.to_string()), (PROGRAM_KEY.into(), env!("CARGO_PKG_VERSION").into())]
 }
 
-fn writer(fields: &[Field]) -> std::result::Result<ArrowWriter<Vec<u8>>, ParquetError> {
-    let mut properties = WriterProperties::builder()
-        .set_compression(Compression::SNAPPY)
-        .set_write_batch_size(BATCH_ROWS)
-        // A file is one row group of one date, so statistics would let a reader skip nothing.
-        .set_statistics_enabled(EnabledStatistics::None)
-        .set_dictionary_enabled(false)
-        .set_key_value_metadata(Some(stamps().map(|(key, value)| KeyValue::new(key, value)).into()));
-    for field in fields {
-        let column = || ColumnPath::from(field.name().as_str());
-        properties = match field.data_type() {
-            DataType::Utf8 => properties.set_column_dictionary_enabled(column(), true),
-            // Rows are in order of run and time, so differences are smaller than Snappy would make the values.
-            DataType::Timestamp(..) | DataType::Int32 => properties
-                .set_column_encoding(column(), Encoding::DELTA_BINARY_PACKED)
-                .set_column_compression(column(), Compression::UNCOMPRESSED),
-            _ => properties,
-        };
+/// One row group, or none if there are no rows.
+fn file_of(schema: &Schema, chunks: Vec<Chunk>) -> std::result::Result<Vec<u8>, ParquetError> {
+    let stamps = stamps().map(|(key, value)| KeyValue::new(key, value));
+    let mut properties = WriterProperties::builder().set_key_value_metadata(Some(stamps.into())).build();
+    // Parquet itself has no place for the name of a time zone.
+    add_encoded_arrow_schema_to_metadata(schema, &mut properties);
+    let (columns, bytes) =
+        (ArrowSchemaConverter::new().convert(schema)?, chunks.iter().map(Chunk::bytes).sum::<usize>());
+    let mut writer =
+        SerializedFileWriter::new(Vec::with_capacity(bytes + 16_384), columns.root_schema_ptr(), Arc::new(properties))?;
+    if bytes > 0 {
+        let mut group = writer.next_row_group()?;
+        chunks
+            .into_iter()
+            .zip(columns.columns())
+            .try_for_each(|(chunk, column)| chunk.append_to(&mut group, column.clone()))?;
+        group.close()?;
     }
-    ArrowWriter::try_new(Vec::new(), Arc::new(Schema::new(fields.to_vec())), Some(properties.build()))
-}
-
-fn record_batch(fields: &[Field], arrays: Vec<ArrayRef>) -> std::result::Result<RecordBatch, ParquetError> {
-    let as_built = |(field, array): (&Field, &ArrayRef)| field.clone().with_data_type(array.data_type().clone());
-    let schema = Schema::new(fields.iter().zip(&arrays).map(as_built).collect::<Vec<_>>());
-    Ok(RecordBatch::try_new(Arc::new(schema), arrays)?)
+    writer.into_inner()
 }
 
 /// No rows if the file is absent.
@@ -114,7 +118,7 @@ fn read_batches(path: &Path, wanted: &[Field], take: &mut TakeBatch) -> Result<(
     let batches =
         ArrowReaderMetadata::try_new(stored.metadata().clone(), ArrowReaderOptions::new().with_schema(schema))
             .map(|metadata| ParquetRecordBatchReaderBuilder::new_with_metadata(file, metadata))
-            .and_then(|builder| builder.with_projection(mask).with_batch_size(8 * BATCH_ROWS).build());
+            .and_then(|builder| builder.with_projection(mask).with_batch_size(READ_ROWS).build());
     for batch in batches.map_err(|cause| damaged(&cause))? {
         take(&batch.map_err(|cause| damaged(&cause))?, about.num_rows() as usize)
             .map_err(|column| damaged(&format_args!("its column `{column}` is missing or holds unknown values")))?;
@@ -163,11 +167,47 @@ mod tests {
             flag: n % 4 > 0,
             never: None,
         };
-        let rows: Vec<Every> = (0..2 * BATCH_ROWS + 5).map(row).collect();
+        let rows: Vec<Every> = (0..2 * PAGE_ROWS + 5).map(row).collect();
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("part.parquet");
         std::fs::write(&path, encode(rows.iter().cloned(), Tz::Asia__Tokyo).unwrap()).unwrap();
         assert!(read::<Every>(&path).unwrap() == rows);
         assert_eq!(read::<Later>(&path).unwrap()[4], Later { number: 0.5, added: None });
+    }
+
+    crate::table_row! {
+        struct Packed in "packed" {
+            short: Option<i32>,
+            long: i64,
+            name: Option<Name>,
+            flag: Option<bool>,
+        }
+    }
+
+    /// The parquet crate's reader is the judge of the pages that are encoded here.
+    #[test]
+    fn any_values_in_runs_of_any_length_come_back() {
+        use rand::Rng;
+        let folder = tempfile::tempdir().unwrap();
+        for seed in 0..130 {
+            let (mut rng, mut rows) = (crate::stats::seeded(seed, 0), Vec::new());
+            let (count, longest_run) =
+                ([0, 1, 2, 9, 257, 258, PAGE_ROWS + 1][seed as usize % 7], [1, 20, 600][seed as usize % 3]);
+            while rows.len() < count {
+                let long = rng.gen_range(i64::MIN..=i64::MAX) >> (seed % 64);
+                let mut present = || rng.gen_bool(0.8);
+                let name = present().then(|| Name::new(&(long % 300).to_string()));
+                let row = Packed {
+                    short: present().then_some(long as i32),
+                    long,
+                    name,
+                    flag: present().then_some(long % 2 == 0),
+                };
+                rows.extend(std::iter::repeat_n(row, rng.gen_range(1..=longest_run).min(count - rows.len())));
+            }
+            let path = folder.path().join("part.parquet");
+            std::fs::write(&path, encode(rows.iter().cloned(), Tz::UTC).unwrap()).unwrap();
+            assert!(read::<Packed>(&path).unwrap() == rows, "seed {seed}");
+        }
     }
 }

@@ -1,15 +1,18 @@
 //! Ties a struct to a table: one field, one column.
 
-use arrow::array::{ArrayRef, RecordBatch};
+use arrow::array::RecordBatch;
 use arrow::datatypes::Field;
 use chrono_tz::Tz;
+
+use super::chunk::Chunk;
 
 pub trait Row: Sized {
     const TABLE: &'static str;
 
     fn fields(zone: Tz) -> Vec<Field>;
 
-    fn to_arrays(rows: &[Self], zone: Tz) -> Vec<ArrayRef>;
+    /// Puts each field of the rows into its own chunk.
+    fn encode(rows: &[Self], chunks: &mut [Chunk]);
 
     /// Appends a batch's rows, or gives the name of a column that does not fit.
     fn extend_from(rows: &mut Vec<Self>, batch: &RecordBatch) -> Result<(), &'static str>;
@@ -35,8 +38,11 @@ macro_rules! table_row {
                 vec![$($crate::store::column::field::<$type>(stringify!($field), zone)),+]
             }
 
-            fn to_arrays(rows: &[Self], zone: chrono_tz::Tz) -> Vec<arrow::array::ArrayRef> {
-                vec![$($crate::store::column::Cell::to_array(rows.iter().map(|row| row.$field.clone()).collect(), zone)),+]
+            fn encode(rows: &[Self], chunks: &mut [$crate::store::chunk::Chunk]) {
+                let mut chunks = chunks.iter_mut();
+                $(chunks.next().into_iter().for_each(|chunk| {
+                    <$type as $crate::store::column::Cell>::encode(rows.iter().map(|row| &row.$field), chunk)
+                });)+
             }
 
             fn extend_from(rows: &mut Vec<Self>, batch: &arrow::array::RecordBatch) -> std::result::Result<(), &'static str> {

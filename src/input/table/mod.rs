@@ -37,14 +37,16 @@ impl<'a> Column<'a> {
         Self { aliases, ..self }
     }
 
-    fn positions(&self, keys: &[String]) -> Vec<usize> {
-        let headings = [&[self.name], self.aliases, headers::aliases(self.name)].concat();
-        let matching = |heading: &&str| {
-            let wanted = headers::key(heading);
-            (0..keys.len()).filter(|&index| keys[index] == wanted).collect::<Vec<_>>()
-        };
-        headings.iter().map(matching).find(|found| !found.is_empty()).unwrap_or_default()
+    /// The keys of its headings, in order of preference.
+    fn keys(&self) -> Vec<String> {
+        [&[self.name], self.aliases, headers::aliases(self.name)].concat().into_iter().map(headers::key).collect()
     }
+}
+
+/// Where a column with the `wanted` keys stands in a header with `keys`.
+fn positions(wanted: &[String], keys: &[String]) -> Vec<usize> {
+    let found = wanted.iter().find(|wanted| keys.contains(wanted));
+    (0..keys.len()).filter(|&index| Some(&keys[index]) == found).collect()
 }
 
 /// The rows under a header. Blank rows and repeats of the header are left out.
@@ -61,10 +63,10 @@ pub struct Table {
 }
 
 /// The row that is most like the header, and how many of the wanted columns it has.
-fn likeliest_header(grid: &Grid, columns: &[Column]) -> (usize, usize) {
+fn likeliest_header(grid: &Grid, wanted: &[Vec<String>]) -> (usize, usize) {
     let found = |row| {
         let keys: Vec<String> = grid.cells(row).map(headers::key).collect();
-        columns.iter().filter(|column| !column.positions(&keys).is_empty()).count()
+        wanted.iter().filter(|wanted| !positions(wanted, &keys).is_empty()).count()
     };
     let rows = 0..grid.height().min(MOST_ROWS_ABOVE_HEADER);
     rows.rev().map(|row| (row, found(row))).max_by_key(|&(_, found)| found).unwrap_or((0, 0))
@@ -77,11 +79,12 @@ impl Table {
 
     /// For a table that is already in memory, such as one from an archive. `path` is only for messages.
     pub fn from_bytes(path: &Path, bytes: &[u8], columns: &[Column]) -> Result<Self> {
-        let (grid, delimiter) = load(path, bytes, |grid| likeliest_header(grid, columns).1)?;
+        let keys: Vec<_> = columns.iter().map(Column::keys).collect();
+        let (grid, delimiter) = load(path, bytes, |grid| likeliest_header(grid, &keys).1)?;
         if grid.height() == 0 {
             return Err(Error::in_file(path, format!("it is empty. It needs the header `{}`.", wanted(columns))));
         }
-        let (header_row, _) = likeliest_header(&grid, columns);
+        let (header_row, _) = likeliest_header(&grid, &keys);
         let header: Vec<String> = grid.cells(header_row).map(str::to_owned).collect();
         let columns = locate(columns, &header, |message| Error::at(path, grid.line(header_row), message))?;
         let decimal_comma = delimiter.is_some_and(|delimiter| uses_decimal_comma(&grid, delimiter));
@@ -194,7 +197,7 @@ fn locate(
     error: impl Fn(String) -> Error,
 ) -> Result<Vec<(String, Option<usize>)>> {
     let keys: Vec<String> = header.iter().map(|heading| headers::key(heading)).collect();
-    let found: Vec<Vec<usize>> = columns.iter().map(|column| column.positions(&keys)).collect();
+    let found: Vec<Vec<usize>> = columns.iter().map(|column| positions(&column.keys(), &keys)).collect();
     let spare = || (0..header.len()).filter(|at| !found.concat().contains(at)).map(|at| &header[at]);
     let mut faults = Faults::default();
     for (column, positions) in columns.iter().zip(&found) {

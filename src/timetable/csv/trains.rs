@@ -1,6 +1,6 @@
 //! Makes trains of rows that a spreadsheet may have sorted in any way, and whose number may be used twice.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::order::StationOrder;
 use crate::name::Name;
@@ -55,7 +55,7 @@ pub struct Numbered {
 impl Numbered {
     /// Removes the rows that were pasted twice, and gives their lines.
     pub fn drop_repeats(&mut self) -> Vec<u64> {
-        let (mut seen, mut lines) = (FxHashSet::default(), Vec::new());
+        let (mut seen, mut lines) = (FxHashSet::with_capacity_and_hasher(self.rows.len(), FxBuildHasher), Vec::new());
         self.rows.retain(|row| {
             let is_new =
                 !row.is_timed() || seen.insert((row.call.station, row.time_of_day(), row.call.arrival_s.is_some()));
@@ -231,7 +231,7 @@ fn first_train_length(rows: &[CallRow]) -> usize {
     let gap_before =
         |index: usize| Some(rows[index - 1].gap_s(&rows[index])).filter(|gap| *gap >= 0.0).unwrap_or(DAY_S);
     let station = |index: usize| rows.get(index).map(|row| row.call.station);
-    let mut visits = FxHashMap::default();
+    let mut visits = FxHashMap::with_capacity_and_hasher(rows.len().min(256), FxBuildHasher);
     for (index, row) in rows.iter().enumerate() {
         let starts_afresh = index > 1 && index + 1 < rows.len() && row.call.arrival_s.is_none();
         if starts_afresh
