@@ -36,7 +36,7 @@ impl Call<'_> {
 }
 
 pub fn calls<'a>(run: &Run, line: &'a Line) -> Vec<Call<'a>> {
-    let (mut calls, mut after_gap) = (Vec::<Call>::new(), false);
+    let (mut calls, mut after_gap) = (Vec::<Call>::with_capacity(run.passages.len() / 6), false);
     for (index, passage) in run.passages.iter().enumerate() {
         after_gap |= passage.after_gap;
         let stops = line.circuits[passage.circuit(line)].stops.iter().map(|&stop| &line.stops[stop]);

@@ -34,11 +34,13 @@ pub fn for_each(links: &Links, occupations: &Occupations, mut take: impl FnMut(&
     const NOT_REACHED: u32 = u32::MAX;
     let mut chain_at = vec![NOT_REACHED; occupations.all.len()];
     let (mut chains, mut spare): (Vec<Vec<Step>>, Vec<u32>) = Default::default();
+    // Room that is never written to costs nothing, where growing would copy.
+    let usual_steps = occupations.circuits().min(4096);
     for now in 0..occupations.all.len() {
         let chain = match chain_at[now] {
             NOT_REACHED if links.entered(now).is_some() => continue,
             NOT_REACHED => spare.pop().unwrap_or_else(|| {
-                chains.push(Vec::new());
+                chains.push(Vec::with_capacity(usual_steps));
                 chains.len() as u32 - 1
             }),
             chain => chain,

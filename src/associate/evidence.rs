@@ -13,13 +13,22 @@ const LAG: i64 = 20 * MICROS_PER_S;
 /// A number that leaves one stacked window and lights the next does so within this time.
 const SHIFT: i64 = 2 * MICROS_PER_S;
 
+/// Successive sightings of one number.
 #[derive(Clone, Copy, Debug)]
 pub struct Vote {
     pub train: Name,
+    pub count: usize,
     /// The first and last of the run's passages on which it may have been seen.
     pub passages: [u32; 2],
     /// Seen where two runs share a circuit, so it may be the other's.
     pub shared: bool,
+}
+
+fn cast(votes: &mut Vec<Vote>, train: Name, passages: [u32; 2], shared: bool) {
+    match votes.last_mut().filter(|last| (last.train, last.shared) == (train, shared)) {
+        Some(last) => (last.count, last.passages[1]) = (last.count + 1, passages[1]),
+        None => votes.push(Vote { train, count: 1, passages, shared }),
+    }
 }
 
 /// For each run, in order of time.
@@ -47,7 +56,7 @@ fn from_log_lines(runs: &[Run], ingested: &Ingested, line: &Line, votes: &mut [V
                 .into_iter()
                 .flatten()
                 .filter_map(|(at, occupied)| numbers.get(&(passage.circuit(line), at, occupied)));
-            votes.extend(trains.map(|&train| Vote { train, passages: [index as u32; 2], shared: starts || ends }));
+            trains.for_each(|&train| cast(votes, train, [index as u32; 2], starts || ends));
         }
     }
 }
@@ -102,11 +111,7 @@ fn from_windows(runs: &[Run], ingested: &Ingested, line: &Line, votes: &mut [Vec
         let open = &visits[first_open[area]..];
         let open = &open[..open.iter().take_while(|visit| visit.entered.0 - LAG <= seen.at.0).count()];
         if let Some(visit) = visit_of(seen, open) {
-            votes[visit.run as usize].push(Vote {
-                train: seen.train,
-                passages: visit.passages,
-                shared: visit.starts || visit.ends,
-            });
+            cast(&mut votes[visit.run as usize], seen.train, visit.passages, visit.starts || visit.ends);
         }
     }
 }

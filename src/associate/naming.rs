@@ -50,7 +50,7 @@ pub fn name(runs: &mut Vec<Run>, votes: Vec<Vec<Vote>>, named_by: NamedBy, line:
 fn blocks<'a>(votes: impl Iterator<Item = &'a Vote>) -> Vec<Block> {
     let singles = votes.map(|vote| Block {
         train: vote.train,
-        votes: 1,
+        votes: vote.count,
         first_passage: vote.passages[0] as usize,
         last_passage: vote.passages[1] as usize,
     });

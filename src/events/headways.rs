@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::journey::Journey;
+use super::Events;
+use super::journey::{Journey, Journeys};
 use crate::line::Line;
 use crate::name::Name;
 use crate::tables::{Headway, HeadwayKind, Measure, RunId, StationEvent};
@@ -40,25 +41,21 @@ fn ends(event: &StationEvent) -> impl Iterator<Item = End> {
     arrival.into_iter().chain(end(event.departure_at, event.planned_departure_at, Move::Departure))
 }
 
-type Unseen = FxHashMap<(Name, Name), Vec<Span>>;
-
-/// In order of station, measure and time.
-pub fn headways(
-    events: &[StationEvent],
-    journeys: &[Journey],
-    outages: &[Span],
-    unseen: &Unseen,
-    line: &Line,
-) -> Vec<Headway> {
-    let mut by_station: FxHashMap<Name, Vec<End>> = FxHashMap::default();
-    for event in events {
-        by_station.entry(event.station).or_default().extend(ends(event));
+impl Events {
+    /// In order of station, measure and time. They are made a station at a time, as a day has too many to be worth holding.
+    pub fn headways(&self, line: &Line) -> impl Iterator<Item = Headway> {
+        let mut by_station: FxHashMap<Name, Vec<&StationEvent>> = FxHashMap::default();
+        self.station_events.iter().for_each(|event| by_station.entry(event.station).or_default().push(event));
+        let mut stations: Vec<_> = by_station.into_iter().collect();
+        stations.sort_by_key(|&(station, _)| station);
+        stations.into_iter().flat_map(|(station, events)| self.headways_at(station, &events, line))
     }
-    let mut stations: Vec<_> = by_station.into_iter().collect();
-    stations.sort_by_key(|&(station, _)| station);
-    let mut headways = Vec::with_capacity(3 * events.len());
-    for (station, ends) in stations {
-        let mut ends: Vec<&End> = ends.iter().collect();
+
+    fn headways_at(&self, station: Name, events: &[&StationEvent], line: &Line) -> Vec<Headway> {
+        let Journeys { journeys, outages, unseen, .. } = &self.day;
+        let (mut headways, mut held) = (Vec::with_capacity(3 * events.len()), Vec::with_capacity(2 * events.len()));
+        events.iter().for_each(|event| ends(event).for_each(|end| held.push(end)));
+        let mut ends: Vec<&End> = held.iter().collect();
         ends.sort_by_key(|end| end.at);
         let unseen: Vec<_> = unseen.iter().filter(|((unseen_at, _), _)| *unseen_at == station).collect();
         let platforms: Vec<Name> =
@@ -88,8 +85,8 @@ pub fn headways(
         platform_pairs(&ends, journeys)
             .into_iter()
             .for_each(|(leader, follower)| add(Measure::Platform, leader, follower));
+        headways
     }
-    headways
 }
 
 /// Each departure with the next arrival on its track. Records with no track are taken to have one for each direction,

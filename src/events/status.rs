@@ -49,6 +49,9 @@ fn found(journeys: &[Journey]) -> FxHashSet<usize> {
 /// Spans with no run at all though the plan has several: an outage that began and ended with the line empty.
 pub fn silences(journeys: &[Journey], outages: &[Span], line: &Line, plan: &DayPlan) -> Vec<Span> {
     let found = found(journeys);
+    if plan.trains.len() - found.len() < TRAINS_IN_A_SILENCE {
+        return Vec::new();
+    }
     let missing: Vec<Span> =
         expected(journeys, line, plan).iter().filter(|one| !found.contains(&one.train)).map(|one| one.during).collect();
     let (mut silences, mut quiet_from) = (Vec::new(), Span::ALWAYS.from);

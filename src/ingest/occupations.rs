@@ -61,6 +61,10 @@ impl Occupations {
         Self { all, by_circuit, circuit_starts }
     }
 
+    pub fn circuits(&self) -> usize {
+        self.circuit_starts.len() - 1
+    }
+
     /// A circuit's occupations in order.
     pub fn on(&self, circuit: CircuitId) -> &[u32] {
         &self.by_circuit[self.circuit_starts[circuit]..self.circuit_starts[circuit + 1]]

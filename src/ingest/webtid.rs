@@ -55,7 +55,7 @@ pub struct Reader<'a> {
     span: Span,
     last_line: LineRef,
     /// A log repeats the same few thousand fields, so each spelling is decoded once.
-    lamps: Memo<Option<usize>>,
+    lamps: Memo<Option<u32>>,
     windows: Memo<Option<u16>>,
     trains: Memo<Option<Name>>,
     window_by_key: FxHashMap<String, u16>,
@@ -158,18 +158,18 @@ impl<'a> Reader<'a> {
         match kind {
             Kind::Track => {
                 let lamp = self.lamps.get(fields).unwrap_or_else(|| self.new_lamp(fields));
-                lamp.map(|lamp| self.log.changes.push(Change::new(at, line, lamp, lit))).is_some()
+                lamp.map(|lamp| self.log.changes.push(Change::new(at, line, lamp as usize, lit))).is_some()
             }
             Kind::Window => self.take_window(at, line, fields, lit).is_some(),
         }
     }
 
     #[cold]
-    fn new_lamp(&mut self, fields: &[u8]) -> Option<usize> {
+    fn new_lamp(&mut self, fields: &[u8]) -> Option<u32> {
         let text = decode_field(fields);
         let lamp = match text.split(',').map(trim).collect::<Vec<_>>()[..] {
             [interlocking, _, _, _, name] if is_clean(interlocking) && is_clean(name) && !name.is_empty() => {
-                Some(self.log.lamp(Some(interlocking), name))
+                Some(self.log.lamp(Some(interlocking), name) as u32)
             }
             _ => None,
         };

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 /// A field this short is looked up as three words, with no pointer to follow and no call to compare.
-const SHORT_BYTES: usize = 24;
+const SHORT_BYTES: usize = 23;
 
 #[derive(Debug)]
 pub struct Memo<V> {
-    short: FxHashMap<(u64, u64, u64, u8), V>,
+    short: FxHashMap<(u64, u64, u64), V>,
     long: FxHashMap<Box<[u8]>, V>,
 }
 
@@ -38,13 +38,13 @@ impl<V: Copy> Memo<V> {
     }
 }
 
-/// The first, middle and last eight bytes, which may overlap, and the length: together they hold every byte.
+/// The first eight bytes, the next eight, and the last seven with the length. They may overlap, and hold every byte.
 #[inline]
-fn words(field: &[u8]) -> (u64, u64, u64, u8) {
+fn words(field: &[u8]) -> (u64, u64, u64) {
     let word = |start: usize| field[start..].first_chunk().map_or(0, |bytes| u64::from_le_bytes(*bytes));
     match field.len() {
-        length @ 8.. => (word(0), word((length - 8) / 2), word(length - 8), length as u8),
-        length => (field.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)), 0, 0, length as u8),
+        length @ 8.. => (word(0), word(8.min(length - 8)), word(length - 8) & !0xff | length as u64),
+        length => (field.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)), 0, length as u64),
     }
 }
 

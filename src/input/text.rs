@@ -11,11 +11,20 @@ use crate::error::{Error, Result};
 
 /// A whole text file, with every line end as `\n`.
 pub fn read(path: &Path) -> Result<String> {
-    decode(path, &file::read(path)?)
+    decode(path, file::read(path)?)
 }
 
 /// Reads UTF-8, UTF-16 and Shift_JIS, with or without a mark, and makes every line end `\n`.
-pub fn decode(path: &Path, bytes: &[u8]) -> Result<String> {
+pub fn decode(path: &Path, bytes: impl Into<Vec<u8>>) -> Result<String> {
+    let bytes = bytes.into();
+    // Plain UTF-8 is taken as it lies.
+    if Encoding::for_bom(&bytes).is_none() && memchr::memchr3(b'\0', b'\r', 0x1a, &bytes).is_none() {
+        return String::from_utf8(bytes).or_else(|other| convert(path, other.as_bytes()));
+    }
+    convert(path, &bytes)
+}
+
+fn convert(path: &Path, bytes: &[u8]) -> Result<String> {
     let (marked, mark_length) = marked_encoding(bytes).unzip();
     let bytes = &bytes[mark_length.unwrap_or(0)..];
     let candidates = marked.map_or_else(|| vec![UTF_8, SHIFT_JIS], |encoding| vec![encoding]);
@@ -131,7 +140,7 @@ mod tests {
             utf16("km,駅\n1,表\n", u16::to_le_bytes),
             utf16("km,駅\n1,表\n", u16::to_be_bytes),
         ] {
-            assert_eq!(decode(Path::new("a.csv"), &bytes).unwrap(), "km,駅\n1,表\n");
+            assert_eq!(decode(Path::new("a.csv"), bytes).unwrap(), "km,駅\n1,表\n");
         }
     }
 

@@ -120,14 +120,15 @@ impl<'a> Daily<'a> {
                 self.work_on_records(records.days.get(&plan.date), plan, until, batch, &mut worked)?
             }
         };
-        if let Some(Events { station_events, headways, runs, mut anomalies }) = events {
+        if let Some(events) = events {
+            batch.add_day(plan.date, events.headways(&self.railway.line))?;
+            let Events { station_events, runs, mut anomalies, .. } = events;
             let ran = runs.iter().filter(|run| run.started_at.is_some());
             (worked.day.runs, worked.day.named_runs) =
                 (ran.clone().count() as i64, ran.filter(|run| run.train.is_some()).count() as i64);
             worked.day.station_events = station_events.len() as i64;
             worked.anomalies.append(&mut anomalies);
             batch.add_day(plan.date, station_events)?;
-            batch.add_day(plan.date, headways)?;
             batch.add_day(plan.date, runs)?;
         }
         worked.anomalies.sort_by(|a, b| {

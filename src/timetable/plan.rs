@@ -160,10 +160,13 @@ impl<'a> Reading<'a> {
             (gtfs::read(feed, self)?, false)
         } else {
             let bytes = file::read(self.path)?;
-            match gtfs::Feed::in_archive(self.path, &bytes)? {
-                Some(feed) => (gtfs::read(feed, self)?, false),
-                None if oudia::is_oudia(self.path, &bytes) => (oudia::read(&bytes, self)?, false),
-                None => (csv::read(&bytes, self)?, true),
+            let other = match gtfs::Feed::in_archive(self.path, &bytes)? {
+                Some(feed) => Some(gtfs::read(feed, self)?),
+                None => oudia::is_oudia(self.path, &bytes).then(|| oudia::read(&bytes, self)).transpose()?,
+            };
+            match other {
+                Some(plan) => (plan, false),
+                None => (csv::read(bytes, self)?, true),
             }
         };
         if plan.trains.is_empty() {

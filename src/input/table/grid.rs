@@ -1,13 +1,16 @@
 //! A table's cells as ranges of one string, since a year of station records has millions of them.
 
+use std::ops::Range;
+
 use crate::input::text;
 
 #[derive(Debug, Default)]
 pub struct Grid {
     text: String,
-    cells: Vec<[u32; 2]>,
-    /// Each row's line in the file, and the index of its first cell. Blank rows are left out.
-    rows: Vec<(u32, u32)>,
+    /// Where each cell ends. One byte parts it from the next.
+    ends: Vec<u32>,
+    /// Each row's line in the file, and the range of its cells. Blank rows are left out.
+    rows: Vec<(u32, Range<u32>)>,
     /// Whether any cell may hold a delimiter or a line end.
     pub is_quoted: bool,
 }
@@ -32,40 +35,42 @@ impl Grid {
     }
 
     /// With no quotes, the cells can stay where they lie.
-    fn of_plain(text: String, delimiter: u8) -> Self {
-        let mut grid = Self { cells: Vec::with_capacity(text.len() / 6), ..Self::default() };
-        let (mut start, mut first_cell, mut line) = (0, 0, 1);
-        for (end, byte) in
-            text.bytes().chain([b'\n']).enumerate().filter(|&(_, byte)| byte == delimiter || byte == b'\n')
-        {
-            let cell = unwrap_cell(&text[start..end]);
-            let offset = cell.as_ptr().addr() - text.as_ptr().addr();
-            grid.cells.push([offset as u32, (offset + cell.len()) as u32]);
-            start = end + 1;
-            if byte == b'\n' {
-                grid.end_row(line, first_cell);
-                (first_cell, line) = (grid.cells.len(), line + 1);
+    fn of_plain(mut text: String, delimiter: u8) -> Self {
+        if !text.ends_with('\n') {
+            text.push('\n');
+        }
+        let mut ends = Vec::with_capacity(text.len() / 4);
+        ends.extend(memchr::memchr2_iter(delimiter, b'\n', text.as_bytes()).map(|at| at as u32));
+        let (mut grid, mut first, mut line) = (Self { text, ends, ..Self::default() }, 0, 1);
+        for cell in 0..grid.ends.len() {
+            if grid.text.as_bytes()[grid.ends[cell] as usize] == b'\n' {
+                grid.add_row(line, first..cell as u32 + 1);
+                (first, line) = (cell as u32 + 1, line + 1);
             }
         }
-        Self { text, ..grid }
+        grid
     }
 
     pub fn push<'a>(&mut self, line: u64, cells: impl Iterator<Item = &'a str>) {
-        let first_cell = self.cells.len();
+        let first = self.ends.len() as u32;
         for cell in cells {
-            let start = self.text.len();
-            self.text.push_str(unwrap_cell(cell));
-            self.cells.push([start as u32, self.text.len() as u32]);
+            self.text.push_str(cell);
+            self.ends.push(self.text.len() as u32);
+            self.text.push('\n');
         }
-        self.end_row(line, first_cell);
+        self.add_row(line, first..self.ends.len() as u32);
     }
 
-    fn end_row(&mut self, line: u64, first_cell: usize) {
-        if self.cells[first_cell..].iter().all(|[start, end]| start == end) {
-            self.cells.truncate(first_cell);
-        } else {
-            self.rows.push((line as u32, first_cell as u32));
+    fn add_row(&mut self, line: u64, cells: Range<u32>) {
+        if cells.clone().any(|cell| !self.text_of(cell).is_empty()) {
+            self.rows.push((line as u32, cells));
         }
+    }
+
+    #[inline(always)]
+    fn text_of(&self, cell: u32) -> &str {
+        let start = cell.checked_sub(1).map_or(0, |before| self.ends[before as usize] + 1);
+        unwrap_cell(&self.text[start as usize..self.ends[cell as usize] as usize])
     }
 
     pub fn height(&self) -> usize {
@@ -76,20 +81,15 @@ impl Grid {
         self.rows[row].0.into()
     }
 
-    #[inline]
-    fn ranges(&self, row: usize) -> &[[u32; 2]] {
-        &self.cells[self.rows[row].1 as usize..self.rows.get(row + 1).map_or(self.cells.len(), |next| next.1 as usize)]
-    }
-
     /// Empty beyond the end of the row.
     #[inline]
     pub fn cell(&self, row: usize, column: usize) -> &str {
-        self.ranges(row).get(column).map_or("", |&[start, end]| &self.text[start as usize..end as usize])
+        self.rows[row].1.clone().nth(column).map_or("", |cell| self.text_of(cell))
     }
 
     #[inline]
     pub fn cells(&self, row: usize) -> impl ExactSizeIterator<Item = &str> {
-        self.ranges(row).iter().map(|&[start, end]| &self.text[start as usize..end as usize])
+        self.rows[row].1.clone().map(|cell| self.text_of(cell))
     }
 }
 
@@ -101,7 +101,7 @@ fn unwrap_cell(cell: &str) -> &str {
         lead.is_ascii_alphanumeric() || (0xe4..=0xe9).contains(&lead) || lead == 0xe3 && next > 0x80
     };
     match cell.as_bytes() {
-        [] => cell,
+        [] | [b'0'..=b'9'] => cell,
         [first, .., last] if first.is_ascii_alphanumeric() && last.is_ascii_alphanumeric() => cell,
         [first, second, .., lead, next, _] if is_bare(*first, *second) && !lead.is_ascii() && is_bare(*lead, *next) => {
             cell

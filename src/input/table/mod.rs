@@ -74,13 +74,13 @@ fn likeliest_header(grid: &Grid, wanted: &[Vec<String>]) -> (usize, usize) {
 
 impl Table {
     pub fn read(path: &Path, columns: &[Column]) -> Result<Self> {
-        Self::from_bytes(path, &file::read(path)?, columns)
+        Self::from_bytes(path, file::read(path)?, columns)
     }
 
     /// For a table that is already in memory, such as one from an archive. `path` is only for messages.
-    pub fn from_bytes(path: &Path, bytes: &[u8], columns: &[Column]) -> Result<Self> {
+    pub fn from_bytes(path: &Path, bytes: impl Into<Vec<u8>>, columns: &[Column]) -> Result<Self> {
         let keys: Vec<_> = columns.iter().map(Column::keys).collect();
-        let (grid, delimiter) = load(path, bytes, |grid| likeliest_header(grid, &keys).1)?;
+        let (grid, delimiter) = load(path, bytes.into(), |grid| likeliest_header(grid, &keys).1)?;
         if grid.height() == 0 {
             return Err(Error::in_file(path, format!("it is empty. It needs the header `{}`.", wanted(columns))));
         }
@@ -109,14 +109,16 @@ impl Table {
         if !bytes.starts_with(file::ZIP) {
             bytes = text::mend(&bytes).into_bytes();
         }
-        let read = || Ok(Self { is_mended: true, ..Self::from_bytes(path, &bytes, columns)? });
-        (!bytes.trim_ascii().is_empty()).then(read).transpose()
+        if bytes.trim_ascii().is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(Self { is_mended: true, ..Self::from_bytes(path, bytes, columns)? }))
     }
 
     /// For a file whose columns go by position, and whose header may say anything or be absent.
     pub fn read_headless(path: &Path, columns: &[&str]) -> Result<Self> {
         let width = |grid: &Grid| (0..grid.height().min(MOST_ROWS_ABOVE_HEADER)).map(|row| grid.cells(row).len()).sum();
-        let (grid, _) = load(path, &file::read(path)?, width)?;
+        let (grid, _) = load(path, file::read(path)?, width)?;
         let columns = columns.iter().enumerate().map(|(index, &name)| (name.to_owned(), Some(index))).collect();
         Ok(Self {
             path: path.into(),
@@ -139,8 +141,19 @@ impl Table {
     }
 
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        self.rows_in(self.first_row..self.grid.height())
+    }
+
+    /// The rows in stretches, in order, for a long table to be read in parallel.
+    pub fn stretches(&self) -> Vec<impl Iterator<Item = Row<'_>>> {
+        const STRETCH_ROWS: usize = 4096;
+        let starts = (self.first_row..self.grid.height()).step_by(STRETCH_ROWS);
+        starts.map(|start| self.rows_in(start..self.grid.height().min(start + STRETCH_ROWS))).collect()
+    }
+
+    fn rows_in(&self, range: std::ops::Range<usize>) -> impl Iterator<Item = Row<'_>> {
         let is_header = |row: usize| !self.header.is_empty() && self.grid.cells(row).eq(self.header.iter());
-        (self.first_row..self.grid.height()).filter(move |&row| !is_header(row)).map(|index| Row { table: self, index })
+        range.filter(move |&row| !is_header(row)).map(|index| Row { table: self, index })
     }
 
     /// What `parse` makes of each row, with the faults of all the others noted.
@@ -166,9 +179,9 @@ impl Table {
 }
 
 /// The cells of the sheet, or under the delimiter, that `score` likes best. A workbook has no delimiter.
-fn load(path: &Path, bytes: &[u8], score: impl Fn(&Grid) -> usize) -> Result<(Grid, Option<u8>)> {
+fn load(path: &Path, bytes: Vec<u8>, score: impl Fn(&Grid) -> usize) -> Result<(Grid, Option<u8>)> {
     if bytes.starts_with(file::ZIP) {
-        let grids = workbook::sheets(path, bytes)?.into_iter().map(|(_, rows)| {
+        let grids = workbook::sheets(path, &bytes)?.into_iter().map(|(_, rows)| {
             let mut grid = Grid::default();
             rows.iter().for_each(|(line, cells)| grid.push(*line, cells.iter().map(String::as_str)));
             grid

@@ -41,7 +41,8 @@ impl<'a> Row<'a> {
     /// A value beyond the header means that the cells have slipped, as after an unquoted comma.
     pub fn check_width(&self) -> Result<()> {
         let width = self.table.header.len();
-        let slipped = width > 0 && self.table.grid.cells(self.index).skip(width).any(|cell| !cell.is_empty());
+        let cells = self.table.grid.cells(self.index);
+        let slipped = width > 0 && cells.len() > width && cells.skip(width).any(|cell| !cell.is_empty());
         if slipped {
             return Err(self.error(format!(
                 "the row has more values than the header's {width}. Put quotes round a value that holds a comma."

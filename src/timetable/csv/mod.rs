@@ -3,6 +3,7 @@
 mod order;
 mod trains;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use self::trains::{CallRow, Numbered};
@@ -30,9 +31,10 @@ const COLUMNS: [Column; 8] = [
     Column::optional("stops"),
 ];
 
-pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Plan> {
+pub fn read(bytes: Vec<u8>, reading: &mut Reading) -> Result<Plan> {
     let mut numbers = rows_by_number(&Table::from_bytes(reading.path, bytes, &COLUMNS)?, reading)?;
-    let repeats = numbers.iter_mut().flat_map(Numbered::drop_repeats).collect::<std::collections::BTreeSet<_>>();
+    let repeats =
+        numbers.par_iter_mut().flat_map_iter(Numbered::drop_repeats).collect::<std::collections::BTreeSet<_>>();
     reading.warn_of(repeats, |lines| format!("rows that repeat an earlier one are read once: line {lines}."));
     let geometry = reading.line.map(Geometry::of).unwrap_or_default();
     let (mut plan, mut faults) = (Plan::default(), Faults::default());
@@ -55,42 +57,57 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Plan> {
 fn rows_by_number(table: &Table, reading: &mut Reading) -> Result<Vec<Numbered>> {
     let mut directions = reading.line.map(Line::directions).unwrap_or_default();
     let (mut numbers, mut places, mut faults) = (Vec::<Numbered>::new(), FxHashMap::default(), Faults::default());
-    let (mut stations, mut last_place, mut last_train) = (Memo::default(), None, None);
-    table.parse_rows(&mut faults, |row| {
-        // A train's rows usually stand together, and all but the first are spared reading these again.
-        let written = ["calendar", "train", "direction", "class"].map(|column| row.cell(column).as_written());
-        let (calendar, train, direction, class, known_place) = match last_train {
-            Some((same, (calendar, train, direction, class))) if same == written => {
-                (calendar, train, direction, class, last_place)
-            }
-            _ => (
-                calendar(row.cell("calendar"))?,
-                Name::new(undefused(&row.cell("train").code()?)),
-                directions.adopt(undefused(row.cell("direction").text()?)),
-                row.optional("class", Cell::text)?.map(|class| Name::new(undefused(class))),
-                None,
-            ),
-        };
-        let station = row.cell("station").text()?;
-        let station = stations.get_or(station, || reading.stations.resolve(undefused(station), &[]));
-        let call_row = CallRow { line: row.line(), train, class, call: call(row, station)? };
-        let place = known_place
-            .unwrap_or_else(|| *places.entry((calendar, number_key(&train), direction)).or_insert(numbers.len()));
-        last_train = Some((written, (calendar, train, direction, class)));
+    let (mut stations, mut last_place) = (FxHashMap::default(), None);
+    let stretches: Vec<_> = table.stretches().into_par_iter().map(blocks).collect();
+    for mut block in stretches.into_iter().filter_map(|blocks| faults.keep(blocks)).flatten() {
+        block.direction = directions.adopt(&block.direction);
+        for CallRow { call: PlannedCall { station, .. }, .. } in &mut block.rows {
+            *station = *stations.entry(*station).or_insert_with(|| reading.stations.resolve(station, &[]));
+        }
+        let key = (block.calendar, number_key(&block.rows[0].train), block.direction);
+        let place = *places.entry(key).or_insert(numbers.len());
         match numbers.get_mut(place) {
             Some(numbered) => {
                 numbered.together &= last_place == Some(place);
-                numbered.rows.push(call_row);
+                numbered.rows.append(&mut block.rows);
             }
-            None => numbers.push(Numbered { calendar, direction, rows: vec![call_row], together: true }),
+            None => numbers.push(block),
         }
         last_place = Some(place);
-        if numbers[place].rows.len() == MOST_CALLS_OF_A_NUMBER + 1 {
-            return Err(row.error(format!("train {train} has more rows than the limit of {MOST_CALLS_OF_A_NUMBER}.")));
-        }
-        Ok(())
-    });
+    }
+    for &CallRow { line, train, .. } in numbers.iter().filter_map(|numbered| numbered.rows.get(MOST_CALLS_OF_A_NUMBER))
+    {
+        let message = format!("train {train} has more rows than the limit of {MOST_CALLS_OF_A_NUMBER}.");
+        faults.add(Error::at(reading.path, line, message));
+    }
     faults.or(numbers)
+}
+
+/// The blocks of successive rows that belong to one train, with stations and directions as they are written.
+fn blocks<'a>(rows: impl Iterator<Item = Row<'a>>) -> Result<Vec<Numbered>> {
+    let (mut blocks, mut faults) = (Vec::<Numbered>::new(), Faults::default());
+    let (mut stations, mut last_written) = (Memo::default(), None);
+    let mut add = |row: Row<'a>| {
+        row.check_width()?;
+        let station = row.cell("station").text()?;
+        let call = call(row, stations.get_or(station, || Name::new(undefused(station))))?;
+        let written = Some(["calendar", "train", "direction", "class"].map(|column| row.cell(column).as_written()));
+        if let Some(block) = blocks.last_mut().filter(|_| written == last_written) {
+            block.rows.push(CallRow { line: row.line(), call, ..block.rows[0] });
+            return Ok(());
+        }
+        let (calendar, train) = (calendar(row.cell("calendar"))?, Name::new(undefused(&row.cell("train").code()?)));
+        let direction = Name::new(undefused(row.cell("direction").text()?));
+        let class = row.optional("class", Cell::text)?.map(|class| Name::new(undefused(class)));
+        // A train mostly has as many calls as the one before it.
+        let mut rows = Vec::with_capacity(blocks.last().map_or(1, |last| last.rows.len()));
+        rows.push(CallRow { line: row.line(), train, class, call });
+        blocks.push(Numbered { calendar, direction, rows, together: true });
+        last_written = written;
+        Ok(())
+    };
+    rows.for_each(|row| faults.keep(add(row)).unwrap_or(()));
+    faults.or(blocks)
 }
 
 fn call(row: Row, station: Name) -> Result<PlannedCall> {

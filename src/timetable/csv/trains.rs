@@ -1,5 +1,6 @@
 //! Makes trains of rows that a spreadsheet may have sorted in any way, and whose number may be used twice.
 
+use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::order::StationOrder;
@@ -72,7 +73,7 @@ type Fault = (u64, String);
 
 /// For each number, its trains with their rows in running order.
 pub fn assemble(numbers: &[Numbered], geometry: &Geometry) -> Vec<Result<Vec<Train>, Fault>> {
-    let drafts: Vec<Draft> = numbers.iter().map(Draft::new).collect();
+    let drafts: Vec<Draft> = numbers.par_iter().map(Draft::new).collect();
     let all_trains =
         drafts.iter().flat_map(|draft| draft.trains.iter().map(|rows| (draft.numbered.direction, &rows[..])));
     let mut order = StationOrder::new(all_trains, geometry);
@@ -217,6 +218,9 @@ fn split(rows: &[CallRow]) -> Vec<Train> {
         if !joined.last_mut().filter(soon_after).is_some_and(|last| times::join(&mut last.call, &row.call)) {
             joined.push(*row);
         }
+    }
+    if !joined.is_empty() && first_train_length(&joined) == joined.len() {
+        return vec![joined];
     }
     let (mut rest, mut trains) = (&joined[..], Vec::new());
     while !rest.is_empty() {

@@ -64,7 +64,7 @@ impl<'a> Feed<'a> {
             bytes = file::read(&path)?;
         }
         let is_blank = !bytes.iter().any(u8::is_ascii_alphanumeric);
-        (!is_blank).then(|| Table::from_bytes(&path, &bytes, columns)).transpose()
+        (!is_blank).then(|| Table::from_bytes(&path, bytes, columns)).transpose()
     }
 }
 
