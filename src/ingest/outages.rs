@@ -78,8 +78,8 @@ fn was_lost_in(silence: Span, occupation: &Occupation, occupations: &Occupations
     let pieces = line.circuits[occupation.circuit()].pieces.iter().map(|&piece| &line.pieces[piece]);
     let (ahead, behind): (Vec<_>, Vec<_>) = pieces.map(|piece| (&piece.next[..], &piece.previous[..])).unzip();
     let (ahead, behind) = (ahead.concat(), behind.concat());
-    let (drop, pickup): (fn(&Occupation) -> _, fn(&Occupation) -> _) =
-        (|one| (!one.drop_lost).then_some(one.drop), |one| (!one.pickup_lost).then_some(one.pickup));
+    let drop = |one: &Occupation| (!one.drop_lost).then_some(one.drop);
+    let pickup = |one: &Occupation| (!one.pickup_lost).then_some(one.pickup);
     // At the edge of the logged area no neighbour can vouch for it, so only a line close to the silence counts.
     let near = |apart_s: f64, neighbours: &[PieceId]| apart_s <= if neighbours.is_empty() { 0.0 } else { LONG_S };
     if occupation.pickup_lost {

@@ -158,13 +158,13 @@ mod tests {
     #[test]
     fn rows_come_back_as_written_and_a_newer_column_is_null() {
         let row = |n: usize| Every {
-            name: (n % 3 > 0).then(|| Name::new(&format!("駅{}", n % 700))),
-            text: (n % 5 > 0).then(|| n.to_string()),
-            word: (n % 2 > 0).then_some(Measure::Platform),
-            at: (n % 7 > 0).then_some(Time(n as i64)),
+            name: (!n.is_multiple_of(3)).then(|| Name::new(&format!("駅{}", n % 700))),
+            text: (!n.is_multiple_of(5)).then(|| n.to_string()),
+            word: (!n.is_multiple_of(2)).then_some(Measure::Platform),
+            at: (!n.is_multiple_of(7)).then_some(Time(n as i64)),
             date: NaiveDate::from_ymd_opt(1960 + n as i32 % 90, 4, 6).unwrap(),
             number: n as f64 / 8.0,
-            flag: n % 4 > 0,
+            flag: !n.is_multiple_of(4),
             never: None,
         };
         let rows: Vec<Every> = (0..2 * PAGE_ROWS + 5).map(row).collect();
