@@ -39,6 +39,9 @@ pub fn calls<'a>(run: &Run, line: &'a Line) -> Vec<Call<'a>> {
     let (mut calls, mut after_gap) = (Vec::<Call>::with_capacity(run.passages.len() / 6), false);
     for (index, passage) in run.passages.iter().enumerate() {
         after_gap |= passage.after_gap;
+        if !line.has_platform(passage.piece()) {
+            continue;
+        }
         let stops = line.circuits[passage.circuit(line)].stops.iter().map(|&stop| &line.stops[stop]);
         for stop in stops.filter(|stop| stop.direction == run.direction) {
             let call = Call { after_gap: std::mem::take(&mut after_gap), ..call(run, index, stop, line) };

@@ -39,7 +39,7 @@ impl Links {
         let count = occupations.all.len();
         let (mends, nested) = Default::default();
         let mut links = Self { next: vec![NONE; count], entered: vec![NONE; count], mends, nested };
-        let feeders: Vec<_> = (0..line.circuits.len()).map(|circuit| feeders(line, circuit)).collect();
+        let (feeders, starts) = feeders(line);
         let (mut latest, mut turn_backs) = (vec![NONE; line.circuits.len()], Vec::new());
         for (index, ahead) in occupations.all.iter().enumerate() {
             let before = std::mem::replace(&mut latest[ahead.circuit()], index as u32);
@@ -51,18 +51,18 @@ impl Links {
                 (before != NONE && links.entered[before as usize] == NONE).then(|| occupations[before as usize].drop);
             let mut best: Option<(usize, PieceId, bool)> = None;
             let mut in_doubt = false;
-            for feeder in &feeders[ahead.circuit()] {
-                let from = latest[feeder.circuit] as usize;
+            for feeder in &feeders[starts[ahead.circuit()] as usize..starts[ahead.circuit() + 1] as usize] {
+                let from = latest[feeder.circuit as usize] as usize;
                 let Some(behind) = occupations.all.get(from).filter(|behind| behind.is_whole()) else { continue };
                 let in_order = ahead.drop <= behind.pickup && behind.pickup <= ahead.pickup;
                 if !in_order || links.next[from] != NONE || unclaimed.is_some_and(|drop| drop >= behind.drop) {
                     continue;
                 }
-                let turns = links.entered[from] != NONE && links.entered[from] as usize != feeder.from;
+                let turns = links.entered[from] != NONE && links.entered[from] != feeder.from;
                 match best {
                     Some((_, _, best_turns)) if turns && !best_turns => {}
                     Some((other, _, best_turns)) if turns == best_turns => in_doubt |= other != from,
-                    _ => (best, in_doubt) = (Some((from, feeder.to, turns)), false),
+                    _ => (best, in_doubt) = (Some((from, feeder.to as PieceId, turns)), false),
                 }
             }
             if let Some((from, piece, turns)) = best.filter(|_| !in_doubt) {
@@ -116,15 +116,26 @@ impl Links {
     }
 }
 
+/// A way onto a circuit: the circuit behind, and the pieces of both.
 struct Feeder {
-    circuit: CircuitId,
-    from: PieceId,
-    to: PieceId,
+    circuit: u32,
+    from: u32,
+    to: u32,
 }
 
-fn feeders(line: &Line, circuit: CircuitId) -> Vec<Feeder> {
-    let into = |&to: &PieceId| {
-        line.pieces[to].previous.iter().map(move |&from| Feeder { circuit: line.pieces[from].circuit, from, to })
-    };
-    line.circuits[circuit].pieces.iter().flat_map(into).collect()
+/// Every circuit's feeders in one compact list, and where each circuit's begin.
+fn feeders(line: &Line) -> (Vec<Feeder>, Vec<u32>) {
+    let (mut feeders, mut starts) = (Vec::new(), vec![0]);
+    for circuit in &line.circuits {
+        for &to in &circuit.pieces {
+            let feeder = |&from: &PieceId| Feeder {
+                circuit: line.pieces[from].circuit as u32,
+                from: from as u32,
+                to: to as u32,
+            };
+            feeders.extend(line.pieces[to].previous.iter().map(feeder));
+        }
+        starts.push(feeders.len() as u32);
+    }
+    (feeders, starts)
 }

@@ -5,7 +5,7 @@ use super::links::{Links, SLACK_S};
 use super::run::{Passage, Run};
 use super::{LONGEST_STAND_S, infer};
 use crate::ingest::Ingested;
-use crate::line::{CircuitId, Line, PieceId};
+use crate::line::{CircuitId, Line, Piece, PieceId};
 use crate::tables::{Anomaly, AnomalyKind};
 use crate::time::Span;
 
@@ -13,7 +13,13 @@ use crate::time::Span;
 const LEAST_LOGGED_TIMES: usize = 3;
 
 pub fn runs(links: &Links, ingested: &Ingested, line: &Line, day: Span) -> (Vec<Run>, Vec<Anomaly>) {
-    let mut tracer = Tracer { links, ingested, line, day, runs: Vec::new(), anomalies: Vec::new(), steps: Vec::new() };
+    let sole_next = |piece: &Piece| match piece.next[..] {
+        [next] => Some([line.pieces[next].circuit as u32, next as u32]),
+        _ => None,
+    };
+    let sole_next = line.pieces.iter().map(sole_next).collect();
+    let mut tracer =
+        Tracer { sole_next, links, ingested, line, day, runs: Vec::new(), anomalies: Vec::new(), steps: Vec::new() };
     chains::for_each(links, &ingested.occupations, |chain| {
         std::mem::swap(&mut tracer.steps, chain);
         tracer.mend();
@@ -33,6 +39,8 @@ struct Tracer<'a> {
     ingested: &'a Ingested,
     line: &'a Line,
     day: Span,
+    /// For each piece with one way on, that circuit and piece: the usual step, which then needs no look at the line.
+    sole_next: Vec<Option<[u32; 2]>>,
     runs: Vec<Run>,
     anomalies: Vec<Anomaly>,
     /// The chain in hand.
@@ -42,7 +50,10 @@ struct Tracer<'a> {
 impl Tracer<'_> {
     /// Adds the circuits that were skipped, and makes one step of two on the same circuit.
     fn mend(&mut self) {
-        let is_mended = |step: &Step| step.index.is_some_and(|from| self.links.mends.contains_key(&(from as usize)));
+        let is_mended = |step: &Step| {
+            !self.links.mends.is_empty()
+                && step.index.is_some_and(|from| self.links.mends.contains_key(&(from as usize)))
+        };
         let first = self.steps.windows(2).position(|pair| pair[0].circuit == pair[1].circuit || is_mended(&pair[0]));
         let Some(first) = first else { return };
         for mut step in self.steps.split_off(first + 1) {
@@ -121,13 +132,18 @@ impl Tracer<'_> {
         let Some(mut piece) = self.first_piece() else { return };
         let mut run = Run::new(
             line.pieces[piece].direction,
-            Vec::with_capacity(self.steps.len().min(line.circuits.len() / 2)),
+            Vec::with_capacity(self.steps.len().min(line.circuits.len() / 2 + 16)),
             0,
         );
         for (place, step) in self.steps.iter().enumerate() {
             run.passages.push(Passage::new(piece, step.span, step.logged));
             let Some(ahead) = self.steps.get(place + 1) else { break };
-            let Some((from, to)) = way(line, step.circuit(), ahead.circuit(), Some(piece)) else { break };
+            let usual = self.sole_next[piece]
+                .filter(|&[circuit, _]| circuit == ahead.circuit)
+                .map(|[_, to]| (piece, to as PieceId));
+            let Some((from, to)) = usual.or_else(|| way(line, step.circuit(), ahead.circuit(), Some(piece))) else {
+                break;
+            };
             let stand = Span { from: step.span.from, to: ahead.span.from };
             let overnight =
                 (stand.contains(self.day.from) || stand.contains(self.day.to)) && stand.seconds() > LONGEST_STAND_S;
@@ -159,7 +175,7 @@ impl Tracer<'_> {
         }
         run.shared_at_end = nested.len() + 1;
         let stood = run.passages.iter().rev().take(run.shared_at_end);
-        let mut passages = Vec::with_capacity(run.passages.len());
+        let mut passages = Vec::with_capacity(run.passages.len() + 16);
         passages.extend(stood.filter_map(|passage| Some(passage.on(line.piece(passage.circuit(line), direction)?))));
         let shared = passages.len();
         Run::new(direction, passages, shared)

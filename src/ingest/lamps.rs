@@ -62,7 +62,8 @@ pub fn unknown(log: &Log, circuits: &[Option<CircuitId>], line: &Line, day: Span
     let mut anomalies = Vec::new();
     let mut lamps: BTreeMap<Name, (Change, usize)> = BTreeMap::new();
     let mut count = |change: Change| lamps.entry(log.lamps[change.lamp()].name).or_insert((change, 0)).1 += 1;
-    log.changes_in(day).iter().filter(|change| circuits[change.lamp()].is_none()).for_each(|&change| count(change));
+    let is_unknown: Vec<bool> = circuits.iter().map(Option::is_none).collect();
+    log.changes_in(day).iter().filter(|change| is_unknown[change.lamp()]).for_each(|&change| count(change));
     for (change, state) in log.other_states.iter().filter(|(change, _)| day.contains(change.at)) {
         let Some(circuit) = circuits[change.lamp()] else {
             count(*change);

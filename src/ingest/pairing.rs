@@ -1,5 +1,9 @@
 //! Pairs each drop with its pickup, and repairs repeated lines, chatter, ghost drops and lost lines.
 
+use std::num::NonZeroU32;
+
+use rustc_hash::FxHashMap;
+
 use super::Settings;
 use super::log::{Change, LineRef, Log};
 use super::occupations::{Occupation, Occupations};
@@ -19,7 +23,15 @@ pub struct Paired {
 pub fn pair(log: &Log, circuits: &[Option<CircuitId>], line: &Line, settings: &Settings, outages: &[Span]) -> Paired {
     let all = Vec::with_capacity(log.changes.len() / 2 + log.changes.len() / 64);
     let chatter_micros = micros(settings.chatter_s);
-    let mut pairer = Pairer { log, line, chatter_micros, all, states: Vec::new(), anomalies: Vec::new() };
+    let mut pairer = Pairer {
+        log,
+        line,
+        chatter_micros,
+        all,
+        states: Vec::new(),
+        follows_open: FxHashMap::default(),
+        anomalies: Vec::new(),
+    };
     let mut from = Span::ALWAYS.from;
     for outage in outages.iter().map(Some).chain([None]) {
         let to = outage.map_or(Span::ALWAYS.to, |outage| Time(outage.from.0 + 1));
@@ -44,11 +56,20 @@ pub fn pair(log: &Log, circuits: &[Option<CircuitId>], line: &Line, settings: &S
 
 #[derive(Clone, Copy)]
 struct State {
-    /// The circuit's latest occupation, and the one before it.
-    latest: Option<u32>,
-    earlier: Option<u32>,
+    /// The circuit's latest occupation, counted from 1 to keep this to 16 bytes.
+    latest: Option<NonZeroU32>,
     occupied: bool,
     changed_at: Time,
+}
+
+impl State {
+    fn latest(self) -> Option<usize> {
+        self.latest.map(|latest| latest.get() as usize - 1)
+    }
+
+    fn set_latest(&mut self, index: usize) {
+        self.latest = NonZeroU32::new(index as u32 + 1);
+    }
 }
 
 struct Pairer<'a> {
@@ -57,6 +78,8 @@ struct Pairer<'a> {
     chatter_micros: i64,
     all: Vec<Occupation>,
     states: Vec<State>,
+    /// For an occupation that began while its circuit showed occupied, the one before it.
+    follows_open: FxHashMap<usize, usize>,
     anomalies: Vec<Anomaly>,
 }
 
@@ -64,13 +87,14 @@ impl Pairer<'_> {
     /// Pairs lines between which the logger never fell silent.
     fn pair_stretch(&mut self, changes: &[Change], circuits: &[Option<CircuitId>]) {
         let (Some(first), Some(last)) = (changes.first(), changes.last()) else { return };
-        let unknown = State { latest: None, earlier: None, occupied: false, changed_at: first.at };
+        let unknown = State { latest: None, occupied: false, changed_at: first.at };
         self.states = vec![unknown; self.line.circuits.len()];
+        let circuits: Vec<Option<u16>> = circuits.iter().map(|circuit| circuit.map(|circuit| circuit as u16)).collect();
         for &change in changes {
-            let Some(circuit) = circuits[change.lamp()] else { continue };
+            let Some(circuit) = circuits[change.lamp()].map(usize::from) else { continue };
             let state = self.states[circuit];
             let since = change.at.0 - state.changed_at.0;
-            let latest = state.latest.map(|latest| latest as usize);
+            let latest = state.latest();
             match (latest, state.occupied, change.occupied()) {
                 (Some(latest), true, false) if since > 0 || !self.rejoin_swapped(circuit, change) => {
                     (self.all[latest].pickup, self.all[latest].pickup_lost) = (change.at, false);
@@ -96,17 +120,17 @@ impl Pairer<'_> {
 
     #[inline]
     fn begin(&mut self, circuit: CircuitId, change: Change, span: Span) {
-        let state = &mut self.states[circuit];
-        state.earlier = state.latest.replace(self.all.len() as u32);
+        self.states[circuit].set_latest(self.all.len());
         self.all.push(Occupation::new(circuit, change.line, span, !change.occupied()));
     }
 
     #[cold]
     fn begin_after_lost_line(&mut self, circuit: CircuitId, change: Change, stretch_ends: Time) {
         let state = self.states[circuit];
-        let (span, detail) = match state.latest {
+        let (span, detail) = match state.latest() {
             Some(latest) if change.occupied() => {
-                self.all[latest as usize].pickup = change.at;
+                self.all[latest].pickup = change.at;
+                self.follows_open.insert(self.all.len(), latest);
                 (Span { from: change.at, to: stretch_ends }, "a drop follows a drop, so a pickup was lost")
             }
             _ => (Span { from: state.changed_at, to: change.at }, "a pickup has no drop before it"),
@@ -128,13 +152,14 @@ impl Pairer<'_> {
     /// A drop on an occupied circuit and then a pickup, in one instant, are chatter with its two lines swapped.
     #[cold]
     fn rejoin_swapped(&mut self, circuit: CircuitId, change: Change) -> bool {
-        let State { latest: Some(latest), earlier: Some(earlier), .. } = self.states[circuit] else { return false };
-        let swapped = self.all[earlier as usize].pickup_lost && self.all[latest as usize].drop == change.at;
+        let Some(latest) = self.states[circuit].latest() else { return false };
+        let Some(earlier) = self.follows_open.remove(&latest) else { return false };
+        let swapped = self.all[latest].drop == change.at;
         if swapped {
             // With neither time, it is left out at the end.
-            self.all[latest as usize].drop_lost = true;
-            (self.states[circuit].latest, self.states[circuit].earlier) = (Some(earlier), None);
-            let line = self.log.place(self.all[latest as usize].line);
+            self.all[latest].drop_lost = true;
+            self.states[circuit].set_latest(earlier);
+            let line = self.log.place(self.all[latest].line);
             self.anomalies.retain(|anomaly| (anomaly.file, anomaly.line) != (Some(line.0), Some(line.1 as i64)));
             self.note(
                 AnomalyKind::Chatter,

@@ -42,6 +42,8 @@ pub struct Line {
     pub windows: Vec<Window>,
     pub stops: Vec<Stop>,
     circuit_by_key: FxHashMap<String, CircuitId>,
+    /// By piece. It is asked of every passage, so it is kept small.
+    has_platform: Vec<bool>,
 }
 
 #[derive(Clone, Debug)]
@@ -125,6 +127,7 @@ impl Line {
                 line.circuits[circuit].stops.push(id);
             }
         }
+        line.has_platform = line.pieces.iter().map(|piece| !line.circuits[piece.circuit].stops.is_empty()).collect();
         faults.or(line)
     }
 
@@ -153,6 +156,11 @@ impl Line {
         let by_key: FxHashMap<String, &Window> =
             self.windows.iter().map(|one| (number_key(&one.number), one)).collect();
         numbers.map(move |number| by_key.get(&number_key(&number)).copied())
+    }
+
+    /// Whether a piece's circuit is a platform, in any direction.
+    pub fn has_platform(&self, piece: PieceId) -> bool {
+        self.has_platform[piece]
     }
 
     /// A station's platforms for one direction.

@@ -11,7 +11,7 @@ use crate::associate::{self, LONGEST_STAND_S, Run};
 use crate::error::Result;
 use crate::events::{self, Events};
 use crate::ingest::{self, Ingested, Logs, RecordedDay, Source, StationRecords};
-use crate::line::Line;
+use crate::line::{Line, Piece};
 use crate::name::Name;
 use crate::store::{self, Batch};
 use crate::tables::{Anomaly, AnomalyKind, Day, Occupation, Passage, RunId};
@@ -67,8 +67,13 @@ impl<'a> Daily<'a> {
             Source::Logs(source) => source.settings_text(),
             Source::Stations(_) => String::new(),
         };
-        let common =
-            (env!("CARGO_PKG_VERSION"), pipeline.clock, pipeline.ingest, format, circuits, pieces, windows, stops);
+        let mut hasher = FxHasher::default();
+        circuits.iter().for_each(|circuit| (circuit.id, circuit.interlocking, circuit.name).hash(&mut hasher));
+        for Piece { circuit, direction, from_km, to_km, next, .. } in pieces {
+            (circuit, direction, from_km.to_bits(), to_km.to_bits(), next).hash(&mut hasher);
+        }
+        windows.iter().for_each(|window| (window.number, &window.circuits).hash(&mut hasher));
+        let common = (env!("CARGO_PKG_VERSION"), pipeline.clock, pipeline.ingest, format, hasher.finish(), stops);
         Self { pipeline, railway, input, common_digest: store::digest(format!("{common:?}")) }
     }
 
