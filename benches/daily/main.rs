@@ -83,6 +83,9 @@ fn main() {
     let (lines, tenth_lines) = (line::write(&large, STATIONS, 20), line::write(&small, STATIONS / 10, 1));
     println!("reading one day's logs and nothing else: {:.3} s", reading_alone(&large));
     let [one, two, twenty] = ["2026-01-01", "2026-01-02", "2026-01-20"].map(|last| daily_path(&large, last));
+    let summary: serde_json::Value =
+        serde_json::from_slice(&fs::read(large.join("out/summary.json")).unwrap()).unwrap();
+    assert!(summary["dates"][0]["runs"] == 600 && summary["dates"][0]["named_runs"] == 600, "{}", summary["dates"][0]);
     let tenth = daily_path(&small, "2026-01-01");
     println!("one day of {tenth_lines} lines: {tenth}");
     println!("one day of {lines} lines: {one}; {:.1} times as long", one.seconds / tenth.seconds);
