@@ -239,6 +239,37 @@ fn a_run_belongs_whole_to_the_date_on_which_it_began() {
 }
 
 #[test]
+fn a_train_stabled_overnight_arrives_on_one_date_and_leaves_on_the_next() {
+    let (folder, mut log) = (line(), Log::default());
+    log.run("101", "23:00", "c1 c2+30 c3 c4 c5+30 c6 c7 c8+21600>102 c7 c6 c5+30 c4 c3 c2+30 c1");
+    // Signals go on changing all night.
+    for hour in 24..29 {
+        log.occupy("1L", &format!("{hour}:10"), &format!("{hour}:40"));
+    }
+    log.clone().lose(|at, _| at >= "24").write(&folder, DATE);
+    log.lose(|at, _| at < "24").write(&folder, "2026-04-07");
+    events(&folder);
+    assert_eq!(
+        select(&folder, "station_events", "service_date train arrival_at departure_at", "station=C"),
+        ["2026-04-06 101 23:02:20 -", "2026-04-07 102 - 05:02:15"]
+    );
+    assert_eq!(select(&folder, "days", "runs outage_s", ""), ["1 0", "1 0"]);
+}
+
+#[test]
+fn a_run_that_is_held_for_hours_after_the_date_has_turned_stays_whole() {
+    let folder = line();
+    Log::default()
+        .run("101", "23:00", EAST)
+        .run("103", "26:59:30", "c1 c2+30 c3 c4 c5+7200 c6 c7 c8+30 c9")
+        .mine(&folder);
+    assert_eq!(
+        select(&folder, "runs", "service_date train last_station", ""),
+        ["2026-04-06 101 C", "2026-04-06 103 C"]
+    );
+}
+
+#[test]
 fn with_no_windows_the_timetable_names_all_but_the_doubtful() {
     let folder = line();
     let plan = [

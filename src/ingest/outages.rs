@@ -6,7 +6,7 @@ use super::log::{Log, WindowLine};
 use super::occupations::{Occupation, Occupations};
 use crate::line::{Line, PieceId};
 use crate::tables::{Anomaly, AnomalyKind};
-use crate::time::{MICROS_PER_S, Span, Time};
+use crate::time::{HOUR_S, MICROS_PER_S, Span, Time};
 
 /// A shorter silence loses a line or two for each train, and is mended as such.
 const SHORTEST_MICROS: i64 = 20 * MICROS_PER_S;
@@ -28,7 +28,9 @@ pub fn find(log: &Log, occupations: &Occupations, line: &Line) -> Vec<Span> {
             return true;
         }
         let spans = |occupation: &Occupation| occupation.drop <= silence.from && silence.to <= occupation.pickup;
-        let lost = broken.iter().filter(|one| spans(one) && was_lost_in(silence, one, occupations, line)).count();
+        let is_evidence =
+            |one| !may_be_stabled(silence, one, occupations, line) && was_lost_in(silence, one, occupations, line);
+        let lost = broken.iter().filter(|one| spans(one) && is_evidence(one)).count();
         let unbroken = || {
             let firsts = (0..line.circuits.len()).filter_map(|circuit| occupations.from(circuit, silence.to).next());
             let was_moving = |occupation: &Occupation| silence.from.since(occupation.drop) <= LONG_S;
@@ -65,6 +67,15 @@ fn windows_go_on(silence: Span, log: &Log, line: &Line) -> bool {
     let steps: BTreeSet<_> =
         lit().zip(windows).filter_map(|(seen, window)| Some((seen.train, &window?.circuits))).collect();
     steps.iter().zip(steps.iter().skip(LEAST_STEPS - 1)).any(|(first, last)| first.0 == last.0)
+}
+
+/// A train that stands through the night came before the log that is read begins, or leaves after it ends.
+fn may_be_stabled(silence: Span, occupation: &Occupation, occupations: &Occupations, line: &Line) -> bool {
+    let (circuit, on) = (&line.circuits[occupation.circuit()], occupations.on(occupation.circuit()));
+    let outermost = if occupation.drop_lost { on.first() } else { on.last() };
+    let is_dead_end = circuit.pieces.iter().any(|&piece| line.pieces[piece].next.is_empty());
+    outermost.is_some_and(|&index| occupations[index as usize].line == occupation.line)
+        && (!circuit.stops.is_empty() || is_dead_end || silence.seconds() >= HOUR_S)
 }
 
 /// Whether the missing line must have fallen in the silence: no neighbour shows the train there at another time.

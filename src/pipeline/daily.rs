@@ -190,7 +190,7 @@ impl<'a> Daily<'a> {
                 break;
             }
             let associated = associate::associate(&ingested, line, plan, clock);
-            let goes_on = |run: &Run| run.cut_ends()[1] && span.to.since(run.last().drop) < LONGEST_STAND_S;
+            let goes_on = |run: &Run| run.cut_ends()[1] && day.to.since(run.last().drop) <= LONGEST_STAND_S;
             if look_ahead.peek().is_some() && associated.runs.iter().any(goes_on) {
                 continue;
             }
