@@ -189,7 +189,7 @@ def stuck_and_stepped(lines: list[Line], circuit: dict[str, str]) -> Iterator[Li
 
 def query(out: Path, table: str, columns: str, where: str = "true") -> list[tuple[object, ...]]:
     files = out / "tables" / table / "**/*.parquet"
-    return duckdb.sql(
+    return duckdb.execute(
         f"select {columns} from read_parquet('{files}', hive_partitioning = true) where {where}"
     ).fetchall()
 
@@ -199,7 +199,9 @@ def real(scratch: Path) -> Iterator[Check]:
         run(SHARED / "real" / name / "pipeline.toml", scratch / name, "report")
     drops = ", ".join(f"epoch_ms(min(drop_at) filter (circuit = '{circuit}'))" for circuit in ("TA-1", "TH"))
     runs = set(query(scratch / "centrix", "passages", drops, "true group by service_date, run_id"))
-    journeys = duckdb.sql(f"select epoch_ms(#1), epoch_ms(#2) from '{SHARED / 'real/centrix/journeys.csv'}'").fetchall()
+    journeys = duckdb.execute(
+        f"select epoch_ms(#1), epoch_ms(#2) from '{SHARED / 'real/centrix/journeys.csv'}'"
+    ).fetchall()
     traced = len(runs.intersection(journeys))
     yield f"centrix: {traced} of {len(journeys)} journeys, each as one run", traced >= 865
     park_street = "station = 'Park Street' and direction = 'south' and measure = 'departure'"

@@ -49,7 +49,7 @@ def mine(command: list[str], attempts: int, date: dt.date) -> Outcome:
 
 def attempts_of(spark: SparkContext) -> int:
     """Spark's local masters ignore `spark.task.maxFailures`: they try once, unless given as local[N,F]."""
-    master = spark.master
+    master = spark.master or ""
     if master == "local" or master.startswith("local["):
         return int(master.rstrip("]").partition(",")[2] or 1)
     return int(spark.getConf().get("spark.task.maxFailures", "4"))
