@@ -142,9 +142,11 @@ impl Job<'_> {
             ));
         }
         if let Some(range) = &self.request.studied {
+            let held = dates.first().zip(dates.last()).map(|(first, last)| format!(" It holds {first} to {last}."));
             dates.retain(|date| range.contains(date));
             if dates.is_empty() && *self.request.stages.start() > Stage::Events {
-                return Err(Error::in_file(store.root(), "it has no station events on those dates. Check the dates."));
+                let message = format!("it has no station events on those dates.{}", held.unwrap_or_default());
+                return Err(Error::in_file(store.root(), message));
             }
             return Ok(dates);
         }
