@@ -45,7 +45,8 @@ def reports(tmp_path_factory):
     return folder
 
 
-@pytest.fixture(scope="session")
+# Playwright allows one of itself at a time, and the next module starts its own.
+@pytest.fixture(scope="module")
 def browser():
     with chromium() as browser:
         yield browser
